@@ -1,0 +1,21 @@
+"""The project and station files, validated."""
+
+from heliobase.config.errors import ConfigError
+from heliobase.config.project import Project, Settings, load_project
+from heliobase.config.source import Column, Source, TimeParts
+from heliobase.config.station import Calibration, ClockCorrection, Exclusion, Plane, Station
+
+__all__ = [
+    "Calibration",
+    "ClockCorrection",
+    "Column",
+    "ConfigError",
+    "Exclusion",
+    "Plane",
+    "Project",
+    "Settings",
+    "Source",
+    "Station",
+    "TimeParts",
+    "load_project",
+]

@@ -1,0 +1,100 @@
+"""A project folder: its settings and its stations."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from heliobase.config.errors import ConfigError, suggest
+from heliobase.config.export import ExportSettings
+from heliobase.config.qc import QcSettings
+from heliobase.config.report import ReportSettings
+from heliobase.config.schedule import ScheduleSettings
+from heliobase.config.section import OneOrMore, Section
+from heliobase.config.station import Station
+from heliobase.config.studies import ModelSettings
+from heliobase.config.toml_file import load_toml
+
+SETTINGS_FILE = "heliobase.toml"
+
+
+class SmnSettings(Section):
+    files: Annotated[tuple[str, ...], OneOrMore] = ("raw/smn/**/*",)
+
+
+class CoverageSettings(Section):
+    """What an aggregate needs: shares of sunlit time and of extraterrestrial energy, and days."""
+
+    hour: Annotated[float, Field(gt=0, le=1)] = 0.8
+    day: Annotated[float, Field(gt=0, le=1)] = 0.9
+    month_days: Annotated[int, Field(ge=1, le=31)] = 20
+
+
+class Settings(Section):
+    """heliobase.toml. Every key has a default, and the file may be absent."""
+
+    smn: SmnSettings = Field(default_factory=SmnSettings)
+    coverage: CoverageSettings = Field(default_factory=CoverageSettings)
+    qc: QcSettings = Field(default_factory=QcSettings)
+    models: ModelSettings = Field(default_factory=ModelSettings)
+    schedule: ScheduleSettings = Field(default_factory=ScheduleSettings)
+    report: ReportSettings = Field(default_factory=ReportSettings)
+    export: ExportSettings = Field(default_factory=ExportSettings)
+
+
+@dataclass(frozen=True)
+class Project:
+    root: Path
+    settings: Settings
+    stations: dict[str, Station]
+
+    def select(self, ids: Sequence[str] | None) -> list[Station]:
+        """The stations with these ids, or all of them when none is given."""
+        for station_id in ids or ():
+            if station_id not in self.stations:
+                raise ConfigError(f"There is no station '{station_id}'; {suggest(station_id, self.stations)}")
+        return [station for station in self.stations.values() if not ids or station.id in ids]
+
+
+def load_project(root: Path | str) -> Project:
+    """Read and check a project's files. A `ConfigError` lists what is wrong in all of them."""
+    root = Path(root).resolve()
+    if not (root / "stations").is_dir():
+        raise ConfigError(
+            f"{root} is not a heliobase project: it has no 'stations' folder. "
+            "Name one with --project, or make one with `heliobase init`."
+        )
+    problems: list[str] = []
+    settings, stations = Settings(), {}
+    try:
+        if (root / SETTINGS_FILE).exists():
+            settings = load_toml(root / SETTINGS_FILE, Settings, shown_as=SETTINGS_FILE)
+    except ConfigError as error:
+        problems.append(str(error))
+    for path in sorted(
+        (root / "stations").glob(
+            "[!.~]*.toml",
+        ),
+        key=lambda path: path.name,
+    ):
+        try:
+            stations[path.stem] = load_toml(
+                path, Station, f"stations/{path.name}", defaults={"name": path.stem}, fixed={"id": path.stem}
+            )
+        except ConfigError as error:
+            problems.append(str(error))
+    if problems := problems or _lending_problems(stations):
+        raise ConfigError("\n".join(problems))
+    return Project(root, settings, stations)
+
+
+def _lending_problems(stations: dict[str, Station]) -> list[str]:
+    problems = []
+    for station in stations.values():
+        where, lender = f"stations/{station.id}.toml: models_from", station.models_from
+        if lender is not None and (lender not in stations or lender == station.id):
+            others = [other for other in stations if other != station.id]
+            problems.append(f"{where}: '{lender}' is not another station; {suggest(lender, others)}")
+    return problems

@@ -1,0 +1,127 @@
+"""A station file: the site, its planes and sources, and its dated calibrations and corrections."""
+
+from datetime import timedelta
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from heliobase.config.errors import suggest
+from heliobase.config.section import LocalEnd, LocalTime, Offset, OneOrMore, Section
+from heliobase.config.source import Source
+from heliobase.config.units import PLANE_PREFIX, find_unit
+
+_WIDEST_ZONE_H = 3.5
+"""No standard time is further than this from mean solar time; western China comes nearest."""
+
+
+class Plane(Section):
+    """A tilted surface, with or without a sensor. Azimuth is clockwise from north."""
+
+    tilt: Annotated[float, Field(ge=0, le=180)]
+    azimuth: Annotated[float, Field(ge=0, le=360)]
+
+
+class Calibration(Section):
+    """A sensitivity in microvolts per W/m2, in force from `start` until the instrument's next one."""
+
+    instrument: str
+    start: LocalTime
+    sensitivity: Annotated[float, Field(gt=0)]
+
+
+class Period(Section):
+    """From `start` up to `end`, in station standard time. With no `end` it is still going on."""
+
+    start: LocalTime
+    end: LocalEnd | None = None
+
+    @model_validator(mode="after")
+    def _ends_after_it_starts(self) -> Self:
+        if self.end is not None and self.end <= self.start:
+            raise ValueError(f"`end` ({self.end}) must come after `start` ({self.start})")
+        return self
+
+
+class Exclusion(Period):
+    """An entry of the maintenance log. With no `variables` it covers them all."""
+
+    variables: Annotated[tuple[str, ...], OneOrMore] = ()
+    reason: str = ""
+
+
+class ClockCorrection(Period):
+    """`minutes` to add to the stamps of a period, itself read on the uncorrected clock."""
+
+    minutes: Annotated[float, Field(ge=-1440, le=1440)]
+    sources: Annotated[tuple[str, ...], OneOrMore] = ()
+
+
+class Station(Section):
+    id: str
+    name: str
+    latitude: Annotated[float, Field(ge=-90, le=90)]
+    longitude: Annotated[float, Field(ge=-180, le=180)]
+    altitude_m: Annotated[float, Field(ge=-500, le=9000)] = 0
+    utc_offset: Offset
+    albedo: Annotated[float, Field(ge=0, le=1)] = 0.2
+    climate: Annotated[str, Field(pattern=r"^[A-E][A-Za-z]{0,2}$")] | None = None
+    yang5_regime: Annotated[int, Field(ge=1, le=5)] | None = None
+    models_from: str | None = None
+    smn_stations: Annotated[tuple[int | str, ...], OneOrMore] = ()
+    simulated: bool = False
+    credit: str | None = None
+    licence: str | None = None
+    planes: dict[str, Plane] = Field(default_factory=dict)
+    sources: dict[str, Source] = Field(default_factory=dict)
+    calibrations: tuple[Calibration, ...] = ()
+    exclusions: tuple[Exclusion, ...] = ()
+    clock_corrections: tuple[ClockCorrection, ...] = ()
+
+    @property
+    def variables(self) -> list[str]:
+        """What the station's sources measure, each once."""
+        return list(dict.fromkeys(name for source in self.sources.values() for name in source.columns))
+
+    @model_validator(mode="after")
+    def _offset_suits_longitude(self) -> Self:
+        offset_h = self.utc_offset / timedelta(hours=1)
+        apart_h = abs((offset_h - self.longitude / 15 + 12) % 24 - 12)
+        # UTC is a fair choice anywhere, and near the poles any zone is.
+        if apart_h > _WIDEST_ZONE_H and offset_h != 0 and abs(self.latitude) < 60:
+            raise ValueError(
+                f"utc_offset ({offset_h:+g} h) is {apart_h:.1f} hours from solar time at longitude "
+                f"{self.longitude:g}; check both signs (west of Greenwich both are negative)"
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _columns_name_known_planes_and_instruments(self) -> Self:
+        instruments = sorted({calibration.instrument for calibration in self.calibrations})
+        for name, source in self.sources.items():
+            for variable, column in source.columns.items():
+                where, plane = f"sources.{name}.columns.{variable}", variable.removeprefix(PLANE_PREFIX)
+                if plane != variable and plane not in self.planes:
+                    raise ValueError(f"{where}: there is no [planes.{plane}]; {suggest(plane, self.planes)}")
+                unit = find_unit(variable, column.unit or "")
+                if unit and unit.kind == "signal" and column.instrument not in instruments:
+                    raise ValueError(
+                        f"{where}: no [[calibrations]] entry for instrument '{column.instrument}'; "
+                        f"{suggest(str(column.instrument), instruments)}"
+                    )
+        return self
+
+    @model_validator(mode="after")
+    def _dated_entries_are_unambiguous(self) -> Self:
+        starts = [(calibration.instrument, calibration.start) for calibration in self.calibrations]
+        for instrument, start in starts:
+            if starts.count((instrument, start)) > 1:
+                raise ValueError(f"calibrations: '{instrument}' has two that start on {start}")
+        for variable in (v for exclusion in self.exclusions for v in exclusion.variables):
+            if variable not in self.variables:
+                raise ValueError(
+                    f"exclusions: no source gives '{variable}'; {suggest(variable, self.variables)}"
+                )
+        for name in (s for correction in self.clock_corrections for s in correction.sources):
+            if name not in self.sources:
+                raise ValueError(f"clock_corrections: unknown source '{name}'; {suggest(name, self.sources)}")
+        return self

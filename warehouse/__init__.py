@@ -1,0 +1,1 @@
+"""Storage: the Parquet layout, declared schemas, the DuckDB catalog, locking and exports."""

@@ -1,0 +1,111 @@
+"""Hours, days and months of valid readings."""
+
+from heliobase.warehouse.schemas import common as c
+from heliobase.warehouse.table import Column, Table
+
+_COMPONENTS = ("ghi", "dni", "dhi")
+
+
+def _coverages(meaning: str) -> tuple[Column, ...]:
+    return tuple(Column(f"{name}_coverage", "DOUBLE", meaning.format(name.upper())) for name in _COMPONENTS)
+
+
+def _source(of: str) -> Column:
+    return Column(f"{of}_source", "VARCHAR", f"Where {of} comes from: 'station' or 'smn:<id>'")
+
+
+HOURLY = Table(
+    "hourly",
+    "One row for each hour of every day that has readings. Darkness counts as zero; a value that lacks "
+    "coverage is null.",
+    key=("station", "start_utc"),
+    columns=(
+        c.STATION,
+        c.START_UTC,
+        c.START_LOCAL,
+        c.GHI,
+        c.DNI,
+        c.DHI,
+        c.BEAM,
+        *_coverages("Share of the hour's sunlit time with valid measured {}"),
+        Column("by_closure", "VARCHAR", "The component that was computed from the other two, if any"),
+        c.EXTRATERRESTRIAL,
+        c.EXTRATERRESTRIAL_NORMAL,
+        Column("sunlit_s", "DOUBLE", "Time with the sun above the horizon", "s"),
+        c.SOLAR_ALTITUDE,
+        c.SOLAR_AZIMUTH,
+        c.SOLAR_TIME,
+        c.KT,
+        c.KD,
+        Column("temperature_c", "DOUBLE", "Mean air temperature", "degC"),
+        Column("humidity_pct", "DOUBLE", "Mean relative humidity", "%"),
+        Column("pressure_hpa", "DOUBLE", "Mean air pressure", "hPa"),
+    ),
+)
+
+HOURLY_PLANES = Table(
+    "hourly_planes",
+    "One row a plane with a sensor and hour.",
+    key=("station", "plane", "start_utc"),
+    columns=(
+        c.STATION,
+        c.PLANE,
+        c.START_UTC,
+        c.POA,
+        Column("coverage", "DOUBLE", "Share of the hour's sunlit time with valid readings"),
+    ),
+)
+
+_DAY_COLUMNS = (
+    c.GHI_SUM,
+    c.DNI_SUM,
+    c.DHI_SUM,
+    c.BEAM_SUM,
+    Column(
+        "extraterrestrial_mj_m2", "DOUBLE", "Extraterrestrial irradiation of a day on the horizontal", "MJ/m2"
+    ),
+    c.KT,
+    c.KD,
+    Column("day_length_h", "DOUBLE", "Time with the sun above the horizon", "h"),
+    Column("declination_deg", "DOUBLE", "Sun's declination", "deg"),
+    c.SUNSHINE,
+    Column("relative_sunshine", "DOUBLE", "Sunshine over day length"),
+    Column("sunshine_source", "VARCHAR", "Where sunshine comes from: 'station', 'smn:<id>' or 'dni'"),
+    c.TMAX,
+    _source("tmax"),
+    c.TMIN,
+    _source("tmin"),
+    c.RAIN,
+    _source("rain"),
+)
+
+DAILY = Table(
+    "daily",
+    "One row a local day that has readings or weather-service data.",
+    key=("station", "date"),
+    columns=(
+        c.STATION,
+        c.DATE,
+        *_DAY_COLUMNS,
+        Column("coverage", "DOUBLE", "Share of the day's extraterrestrial energy in hours that have GHI"),
+        Column("dni_coverage", "DOUBLE", "The same for DNI"),
+        Column("dhi_coverage", "DOUBLE", "The same for DHI"),
+        Column("by_closure", "VARCHAR", "Components that were computed from the other two in some hour"),
+    ),
+)
+
+MONTHLY = Table(
+    "monthly",
+    "One row a month: means of its days, rain included. Each ratio is a ratio of means over the days that "
+    "have both its terms; a source lists all that the days drew on.",
+    key=("station", "month"),
+    columns=(
+        c.STATION,
+        c.MONTH,
+        *_DAY_COLUMNS,
+        Column("rain_total_mm", "DOUBLE", "Rainfall of the month; null unless every day has it", "mm"),
+        Column("coverage", "DOUBLE", "Share of the month's days that have GHI"),
+        Column("dni_coverage", "DOUBLE", "The same for DNI"),
+        Column("dhi_coverage", "DOUBLE", "The same for DHI"),
+    ),
+)
