@@ -53,10 +53,9 @@ def add_spikes(
 ) -> pl.DataFrame:
     """`count` readings of the period, chosen at random, are `height` too high."""
     candidates = readings.select(pl.arg_where(_within(start, end) & pl.col(variable).is_not_null()))
+    chosen = np.random.default_rng(seed).choice(candidates.to_series().to_numpy(), count, replace=False)
     spikes = np.zeros(readings.height)
-    spikes[np.random.default_rng(seed).choice(candidates.to_series().to_numpy(), count, replace=False)] = (
-        height
-    )
+    spikes[chosen] = height
     return readings.with_columns(pl.col(variable) + pl.Series(spikes))
 
 

@@ -2,6 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("PREFECT_SERVER_ANALYTICS_ENABLED", "false")
@@ -25,3 +26,36 @@ def field_data():
     if not folder:
         pytest.skip("HELIOBASE_FIELD_DATA is not set")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def demo_project(tmp_path_factory):
+    """The folder of the demo, made and run once for all tests and xdist workers. Copy it to change it.
+
+    While working on something that only reads it, name a demo that has been run in HELIOBASE_DEMO_PROJECT.
+    """
+    if ready := os.environ.get("HELIOBASE_DEMO_PROJECT"):
+        folder = Path(ready).resolve()
+    else:
+        base = tmp_path_factory.getbasetemp()
+        folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "demo"
+        with FileLock(folder.with_suffix(".lock")):
+            _run_demo_once(folder)
+    before = _modification_times(folder)
+    yield folder
+    assert _modification_times(folder) == before, "a test has changed the shared demo project"
+
+
+def _run_demo_once(folder):
+    from heliobase.demo import create_demo
+    from heliobase.flows.pipeline import run_direct
+
+    done = folder.with_suffix(".done")
+    if not done.exists():
+        summary = run_direct(create_demo(folder))
+        assert summary.exit_status == 0, summary
+        done.touch()
+
+
+def _modification_times(folder):
+    return {path: path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file()}
