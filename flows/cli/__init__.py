@@ -1,0 +1,61 @@
+"""The command line. Each module here that has a function `command` is a command of its name."""
+
+import importlib
+import io
+import pkgutil
+import sys
+from typing import Annotated
+
+import typer
+
+import heliobase
+from heliobase.config.errors import ConfigError
+from heliobase.flows.cli.options import errors
+from heliobase.warehouse.errors import WarehouseError
+
+EXIT_PROBLEMS = 1
+"""A file was rejected or a station failed; everything else was done."""
+EXIT_USAGE = 2
+"""Bad configuration or usage; nothing was changed."""
+
+
+def build_app(only: str | None = None) -> typer.Typer:
+    """The application, with every command unless `only` names one: importing them all takes time."""
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_heliobase)
+    names = [found.name for found in pkgutil.iter_modules(__path__)]
+    for name in [only] if only in names else names:
+        module = importlib.import_module(f"{__name__}.{name}")
+        if hasattr(module, "command"):
+            app.command(name)(module.command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a Windows code page lacks most characters
+    try:
+        # Left to itself, the parser would expand wildcards on Windows, even the * of a query.
+        build_app(next(iter(arguments), None))(arguments, prog_name="heliobase", windows_expand_args=False)
+    except (ConfigError, WarehouseError) as error:
+        errors.print(str(error), style="red")
+        sys.exit(EXIT_USAGE)
+    except OSError as error:
+        errors.print(str(error), style="red")
+        sys.exit(EXIT_PROBLEMS)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"heliobase {heliobase.__version__}")
+        raise typer.Exit
+
+
+def _heliobase(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """A warehouse for solar radiometric stations: logger files in; checked series and ranked models out."""

@@ -94,6 +94,19 @@ DAILY = Table(
     ),
 )
 
+DAILY_PLANES = Table(
+    "daily_planes",
+    "One row a plane with a sensor and local day.",
+    key=("station", "plane", "date"),
+    columns=(
+        c.STATION,
+        c.PLANE,
+        c.DATE,
+        c.POA_SUM,
+        Column("coverage", "DOUBLE", "Share of the day's extraterrestrial energy in hours that have a value"),
+    ),
+)
+
 MONTHLY = Table(
     "monthly",
     "One row a month: means of its days, rain included. Each ratio is a ratio of means over the days that "

@@ -17,6 +17,20 @@ READINGS = Table(
     stored=False,
 )
 
+FLAGGED_READINGS = Table(
+    "flagged_readings",
+    "The rows of readings and qc_flags, with the tests' results as bits.",
+    key=READINGS.key,
+    columns=(
+        *READINGS.columns,
+        Column("failed", "UBIGINT", "A bit for each test that failed"),
+        Column("tested", "UBIGINT", "A bit for each test that applied"),
+        Column("is_valid", "BOOLEAN", "No invalidating test failed; null if the value is missing"),
+        Column("seri_flag", "UTINYINT", "SERI QC flag"),
+    ),
+    internal=True,
+)
+
 SUNLIT_INTERVALS = Table(
     "sunlit_intervals",
     "One row a sunlit interval of an hour or less that has GHI, DNI or DHI: the components side by side, "

@@ -1,0 +1,16 @@
+"""What the commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+
+ProjectDir = Annotated[Path, typer.Option("--project", metavar="DIR", help="The project's folder.")]
+Stations = Annotated[
+    list[str] | None, typer.Option("--station", metavar="ID", help="Only this station; may be repeated.")
+]
+
+# Users' text passes through these, so nothing in it may be taken for markup.
+console = Console(markup=False, emoji=False, highlight=False)
+errors = Console(markup=False, emoji=False, highlight=False, stderr=True, soft_wrap=True)

@@ -1,0 +1,141 @@
+"""heliobase.duckdb: a view and its comments for every table, and no data.
+
+It is built aside and renamed into place, so a person who has it open never blocks a run.
+"""
+
+import contextlib
+import re
+from pathlib import Path
+
+import duckdb
+
+from heliobase import sql
+from heliobase.warehouse.disk import aside, digest, write_atomically, write_parquet
+from heliobase.warehouse.engine import OFFLINE
+from heliobase.warehouse.errors import WarehouseError
+from heliobase.warehouse.frames import polars_schema
+from heliobase.warehouse.layout import Warehouse
+from heliobase.warehouse.schemas import all_tables
+from heliobase.warehouse.table import Table
+
+_OLDEST_READER = "v1.2.0"
+"""The file is written so that a DuckDB as old as this opens it."""
+
+
+def connect(project_root: Path | str) -> duckdb.DuckDBPyConnection:
+    """A connection that has every table and cannot change the warehouse."""
+    warehouse = Warehouse(Path(project_root).resolve())
+    if not warehouse.exists():
+        raise WarehouseError(f"{warehouse.project_root} has no warehouse yet; `heliobase run` makes it.")
+    if refresh(warehouse):
+        with contextlib.suppress(duckdb.Error):
+            return duckdb.connect(warehouse.catalog_file, read_only=True, config=OFFLINE)
+    # The file is out of date and cannot be replaced, or someone has it open for writing.
+    connection = duckdb.connect(config=OFFLINE)
+    _define(connection, warehouse)
+    return connection
+
+
+def refresh(warehouse: Warehouse) -> bool:
+    """Rebuild the file if the project has moved or the tables have changed. False if that is refused."""
+    signature = digest([_statements(table, warehouse) for table in all_tables().values()], sql.load("macros"))
+    if _is_current(warehouse, signature):
+        return True
+    draft = aside(warehouse.catalog_file)
+    try:
+        for table in all_tables().values():
+            if table.stored:
+                write_parquet(_empty_file(warehouse, table), polars_schema(table).to_frame())
+        config = {**OFFLINE, "storage_compatibility_version": _OLDEST_READER}
+        draft.touch()  # learns, as an OSError, whether the folder can be written to
+        draft.unlink()
+        with duckdb.connect(draft, config=config) as connection:
+            _define(connection, warehouse)
+        # A log left by someone's session belongs to the old file, and would be replayed into the new.
+        Path(f"{warehouse.catalog_file}.wal").unlink(missing_ok=True)
+        draft.replace(warehouse.catalog_file)
+        write_atomically(_signature_file(warehouse), _stamped(warehouse, signature))
+    except OSError:
+        return False
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink(missing_ok=True)
+    return True
+
+
+def _signature_file(warehouse: Warehouse) -> Path:
+    return warehouse.folder / "catalog.signature"
+
+
+def _stamped(warehouse: Warehouse, signature: str) -> bytes:
+    """The signature and the file's time, so that a file that was changed by hand is rebuilt too."""
+    return f"{signature} {warehouse.catalog_file.stat().st_mtime_ns}".encode("ascii")
+
+
+def _is_current(warehouse: Warehouse, signature: str) -> bool:
+    try:
+        return _signature_file(warehouse).read_bytes() == _stamped(warehouse, signature) and all(
+            _empty_file(warehouse, table).exists() for table in all_tables().values() if table.stored
+        )
+    except FileNotFoundError:
+        return False
+
+
+def _empty_file(warehouse: Warehouse, table: Table) -> Path:
+    """It gives a table its columns before it has rows, and new columns to files of an older release."""
+    return warehouse.table_folder(table.name, None).parent / "@columns" / "empty.parquet"
+
+
+def _define(connection: duckdb.DuckDBPyConnection, warehouse: Warehouse) -> None:
+    try:
+        connection.execute("begin")
+        connection.execute(sql.load("macros"))
+        for table in _in_order_of_need():
+            connection.execute(_statements(table, warehouse))
+        connection.execute("commit")
+    except (duckdb.IOException, duckdb.InvalidInputException) as error:
+        raise WarehouseError(f"{error}\n`heliobase run` rebuilds what is damaged.") from None
+
+
+def _in_order_of_need() -> list[Table]:
+    """Each view after those that it reads."""
+    from graphlib import TopologicalSorter
+
+    tables = all_tables()
+    needs = {
+        name: [] if table.stored else re.findall(r"\b(?:from|join)\s+(\w+)", _query(table))
+        for name, table in tables.items()
+    }
+    graph = {
+        name: [other for other in read if other in tables and other != name] for name, read in needs.items()
+    }
+    return [tables[name] for name in TopologicalSorter(graph).static_order()]
+
+
+def _query(table: Table) -> str:
+    """The view's file without its comments."""
+    return re.sub(r"^\s*--.*\n", "", sql.load(f"views/{table.name}"), flags=re.MULTILINE).strip().rstrip(";")
+
+
+def _statements(table: Table, warehouse: Warehouse) -> str:
+    if table.stored:
+        folder = re.sub(r"[\[*?]", r"[\g<0>]", _empty_file(warehouse, table).parents[1].as_posix())
+        columns = ", ".join(f'"{name}"' for name in table.column_names)
+        files = _text(f"{folder}/*/*.parquet")
+        query = (
+            f"select {columns} from read_parquet({files}, union_by_name = true, hive_partitioning = false)"
+        )
+    else:
+        query = _query(table)
+    description = f"Internal; may change between releases. {table.description}" if table.internal else None
+    return ";\n".join(
+        [
+            f'create view "{table.name}" as\n{query}\n',
+            f'comment on view "{table.name}" is {_text(description or table.description)}',
+            *(f'comment on column "{table.name}"."{c.name}" is {_text(c.comment)}' for c in table.columns),
+        ]
+    )
+
+
+def _text(value: str) -> str:
+    return "'" + value.replace("'", "''") + "'"

@@ -1,0 +1,100 @@
+"""Writing files so that a kill or a full disk leaves the old one whole, and noticing later damage."""
+
+import hashlib
+import io
+import json
+import os
+import time
+import uuid
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import polars as pl
+
+_RENAME_WAITS_S = (0.05, 0.2, 1, 3)
+
+
+def aside(path: Path) -> Path:
+    """A fresh name beside `path` that no view's pattern matches."""
+    return path.with_name(f"{uuid.uuid4().hex[:12]}.tmp")
+
+
+def write_atomically(path: Path, content: bytes | memoryview) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = aside(path)
+    try:
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        _replace(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_json(path: Path, content: Any) -> None:
+    write_atomically(path, json.dumps(content).encode("utf-8"))
+
+
+def sync_folder(folder: Path) -> None:
+    """Make the renames in a folder outlast a power cut. Windows has no such call."""
+    if os.name == "posix":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def _replace(draft: Path, path: Path) -> None:
+    """Windows refuses to replace a file that a query or a virus scanner is reading; that passes."""
+    for wait_s in _RENAME_WAITS_S:
+        try:
+            draft.replace(path)
+            return
+        except PermissionError:
+            time.sleep(wait_s)
+    draft.replace(path)
+
+
+@dataclass(frozen=True)
+class Seal:
+    """What a file was when it was written."""
+
+    sha256: str
+    size: int
+    mtime_ns: int
+
+    def holds(self, path: Path, *, thorough: bool = False) -> bool:
+        """Whether the file is still that. Unless `thorough`, one of the same size and time is not read."""
+        try:
+            stat = path.stat()
+            if stat.st_size != self.size:
+                return False
+            if stat.st_mtime_ns == self.mtime_ns and not thorough:
+                return True
+            return hashlib.sha256(path.read_bytes()).hexdigest() == self.sha256
+        except FileNotFoundError:
+            return False
+
+
+def write_parquet(path: Path, frame: pl.DataFrame, compression: Literal["lz4", "zstd"] = "lz4") -> Seal:
+    buffer = io.BytesIO()
+    frame.write_parquet(
+        buffer, compression=compression, compression_level=1 if compression == "zstd" else None
+    )
+    content = buffer.getbuffer()
+    write_atomically(path, content)
+    return Seal(hashlib.sha256(content).hexdigest(), len(content), path.stat().st_mtime_ns)
+
+
+def digest(*things: Any) -> str:
+    """A short hash of anything that JSON can hold, with dates and the like taken as text."""
+    return hashlib.sha256(json.dumps(things, default=_plain).encode("utf-8")).hexdigest()[:32]
+
+
+def _plain(thing: Any) -> Any:
+    if isinstance(thing, pl.DataFrame):
+        return thing.write_json()
+    return thing.model_dump() if hasattr(thing, "model_dump") else str(thing)

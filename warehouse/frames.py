@@ -1,0 +1,34 @@
+"""Declared tables as polars sees them."""
+
+from typing import TypeVar
+
+import polars as pl
+
+from heliobase.warehouse.table import SqlType, Table
+
+Frame = TypeVar("Frame", pl.DataFrame, pl.LazyFrame)
+
+_TYPES: dict[SqlType, pl.DataType] = {
+    "VARCHAR": pl.String(),
+    "DOUBLE": pl.Float64(),
+    "FLOAT": pl.Float32(),
+    "BIGINT": pl.Int64(),
+    "INTEGER": pl.Int32(),
+    "UBIGINT": pl.UInt64(),
+    "UTINYINT": pl.UInt8(),
+    "BOOLEAN": pl.Boolean(),
+    "DATE": pl.Date(),
+    "TIMESTAMP": pl.Datetime("us"),
+    "VARCHAR[]": pl.List(pl.String),
+}
+
+
+def polars_schema(table: Table) -> pl.Schema:
+    return pl.Schema({column.name: _TYPES[column.type] for column in table.columns})
+
+
+def conform(frame: Frame, schema: pl.Schema) -> Frame:
+    """Exactly the schema's columns, in its order and types; null where the frame has none."""
+    present = frame.collect_schema()
+    absent = [pl.lit(None).alias(name) for name in schema if name not in present]
+    return frame.with_columns(absent).select(pl.col(name).cast(kind) for name, kind in schema.items())

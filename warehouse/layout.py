@@ -1,0 +1,104 @@
+"""Where things are in a warehouse folder, which format it has, and who may write to it.
+
+format.json                                     the format's version
+logger/<station>/                               the faithful copy, and its ledger.json
+tables/<table>/<station>/<step>.<part>.parquet  everything derived from it
+manifests/<station>.json                        what each derived file was made from
+heliobase.duckdb                                views over tables/
+"""
+
+import contextlib
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import quote, unquote
+
+from heliobase.warehouse.disk import write_json
+from heliobase.warehouse.errors import BusyError, WarehouseError
+
+FORMAT = 1
+
+_NO_STATION = "@project"
+"""The folder of what belongs to no station. Quoting keeps any station's id from spelling it."""
+
+
+def _folder_name(station: str | None) -> str:
+    if station is None:
+        return _NO_STATION
+    name = quote(station, safe="")
+    return name.removesuffix(".") + "%2E" if name.endswith(".") else name  # Windows drops a final dot
+
+
+@dataclass(frozen=True)
+class Warehouse:
+    project_root: Path
+
+    @property
+    def folder(self) -> Path:
+        return self.project_root / "warehouse"
+
+    @property
+    def catalog_file(self) -> Path:
+        return self.folder / "heliobase.duckdb"
+
+    def logger_folder(self, station: str | None) -> Path:
+        return self.folder / "logger" / _folder_name(station)
+
+    def table_folder(self, table: str, station: str | None) -> Path:
+        return self.folder / "tables" / table / _folder_name(station)
+
+    def manifest_file(self, station: str | None) -> Path:
+        return self.folder / "manifests" / f"{_folder_name(station)}.json"
+
+    def stations(self) -> list[str]:
+        """Those that have anything stored, whether or not they still have a station file."""
+        names = {path.stem for path in self.folder.glob("manifests/*.json")}
+        names |= {path.parent.name for path in self.folder.glob("logger/*/ledger.json")}
+        return sorted(unquote(name) for name in names - {_NO_STATION})
+
+    def exists(self) -> bool:
+        """Whether a run has made it. One of a format that this release does not know is an error."""
+        path = self.folder / "format.json"
+        try:
+            found = int(json.loads(path.read_text(encoding="utf-8"))["format"])
+        except FileNotFoundError:
+            return False
+        except (ValueError, KeyError, TypeError):
+            raise WarehouseError(f"{path} is damaged; restore it from a backup.") from None
+        if found > FORMAT:
+            raise WarehouseError(
+                f"{self.folder} has format {found}, and this heliobase knows formats up to {FORMAT}. "
+                "Upgrade heliobase; nothing was changed."
+            )
+        return True
+
+    @contextlib.contextmanager
+    def writing(self, wait_s: float = 0) -> Iterator[None]:
+        """Be the only run that writes, making the warehouse if there is none."""
+        self.exists()
+        with self._lock(self.folder / "writer.lock", wait_s):
+            if not self.exists():
+                write_json(self.folder / "format.json", {"format": FORMAT})
+            yield
+
+    def writing_station(self, station: str, wait_s: float = 600) -> contextlib.AbstractContextManager[None]:
+        """Be the only process at a station: a worker may outlive the run that started it."""
+        return self._lock(self.manifest_file(station).with_suffix(".lock"), wait_s)
+
+    @contextlib.contextmanager
+    def _lock(self, path: Path, wait_s: float) -> Iterator[None]:
+        """The operating system holds the lock, so it ends with the process however that ends."""
+        import filelock
+
+        lock = filelock.FileLock(path)
+        try:
+            lock.acquire(timeout=wait_s)
+        except filelock.Timeout:
+            raise BusyError(
+                f"Another run is writing to {self.folder}. Try again when it has ended."
+            ) from None
+        try:
+            yield
+        finally:
+            lock.release()
