@@ -1,0 +1,203 @@
+"""Quality control: its tests, their verdicts, what was fitted for them, and what they found."""
+
+from heliobase.warehouse.schemas import common as c
+from heliobase.warehouse.table import Column, Table
+
+_TEST = Column("test", "VARCHAR", "Name of the test")
+_ACTION = Column("action", "VARCHAR", "What failing does to a reading: 'invalidate' or 'warn'")
+_IS_VALID = Column("is_valid", "BOOLEAN", "Whether it failed no invalidating test; null if it is missing")
+_READINGS = Column("readings", "BIGINT", "Readings that have a value")
+_YEAR = Column("year", "INTEGER", "Year, in station standard time")
+
+QC_TESTS = Table(
+    "qc_tests",
+    "One row a quality-control test, as this project has set it.",
+    key=("test",),
+    columns=(
+        _TEST,
+        _ACTION,
+        Column("variables", "VARCHAR", "What it can fail; poa stands for every plane and * for all"),
+        Column("applies_to", "VARCHAR", "What it looks at: sunlit or dark readings, hours or days"),
+        Column("stage", "VARCHAR", "sensor, fault, comparison or statistics; each sees what is still valid"),
+        Column("description", "VARCHAR", "What fails it"),
+        Column("thresholds", "VARCHAR", "Its thresholds, as heliobase.toml would set them"),
+        Column("source", "VARCHAR", "Where the test comes from"),
+        Column("bit", "INTEGER", "Its place in the stored masks"),
+    ),
+)
+
+QC_FLAGS = Table(
+    "qc_flags",
+    "One row a reading, with its verdicts. A test in neither list was not applied to it.",
+    key=("station", "variable", "start_utc", "duration_s"),
+    columns=(
+        c.STATION,
+        c.VARIABLE,
+        c.START_UTC,
+        c.DURATION,
+        c.VALUE,
+        _IS_VALID,
+        Column("failed_tests", "VARCHAR[]", "The tests that it failed, those that only warn included"),
+        Column("passed_tests", "VARCHAR[]", "The tests that it passed"),
+        Column("seri_flag", "UTINYINT", "SERI QC flag, 0 to 99, of GHI, DNI and DHI of an hour or less"),
+    ),
+    stored=False,
+)
+
+QC_COUNTS = Table(
+    "qc_counts",
+    "One row a month, variable and set of verdicts.",
+    key=("station", "month", "variable", "is_sunlit", "failed", "tested"),
+    columns=(
+        c.STATION,
+        c.MONTH,
+        c.VARIABLE,
+        Column("is_sunlit", "BOOLEAN", "Whether the sun is up during some of the interval"),
+        Column("failed", "UBIGINT", "Mask of the tests failed"),
+        Column("tested", "UBIGINT", "Mask of the tests applied"),
+        _IS_VALID,
+        _READINGS,
+    ),
+    internal=True,
+)
+
+QC_SUMMARY = Table(
+    "qc_summary",
+    "One row a month, variable and test that was applied to it. Failed, passed and not tested add up to "
+    "the readings.",
+    key=("station", "month", "variable", "test"),
+    columns=(
+        c.STATION,
+        c.MONTH,
+        c.VARIABLE,
+        _TEST,
+        _ACTION,
+        _READINGS,
+        Column("failed", "BIGINT", "Readings that failed the test"),
+        Column("passed", "BIGINT", "Readings that passed it"),
+        Column("not_tested", "BIGINT", "Readings that it does not apply to"),
+        Column("failed_pct", "DOUBLE", "Share of the tested readings that failed", "%"),
+    ),
+    stored=False,
+)
+
+QC_LOSSES = Table(
+    "qc_losses",
+    "One row a month and variable: how many readings all the tests together made invalid.",
+    key=("station", "month", "variable"),
+    columns=(
+        c.STATION,
+        c.MONTH,
+        c.VARIABLE,
+        _READINGS,
+        Column("invalid", "BIGINT", "Those that are invalid"),
+        Column("sunlit_readings", "BIGINT", "Readings that have a value and the sun up"),
+        Column("sunlit_invalid", "BIGINT", "Those that are invalid"),
+        Column("sunlit_invalid_pct", "DOUBLE", "Their share", "%"),
+    ),
+    stored=False,
+)
+
+_FINDING_COLUMNS = (
+    Column("kind", "VARCHAR", "tracker_off, shade_lost, clock_shift, drift, horizon, stuck ..."),
+    Column("variables", "VARCHAR", "The variables to blame, as 'dni, dhi'"),
+    c.SOURCE.meaning("The source block to blame for a clock shift, or 'smn:<id>'; null otherwise"),
+    c.START_UTC.meaning("Start of the period, in UTC"),
+    c.END_UTC,
+    Column("days", "INTEGER", "Days of the period on which it was seen"),
+    Column("amount", "DOUBLE", "Its size, in `unit`. For a clock shift, the minutes that the clock is ahead"),
+    Column("unit", "VARCHAR", "Unit of the amount"),
+    Column("azimuth_from_deg", "DOUBLE", "Where an obstacle begins, clockwise from north", "deg"),
+    Column("azimuth_to_deg", "DOUBLE", "Where it ends", "deg"),
+)
+
+FINDINGS = Table(
+    "findings",
+    "One row a diagnosed period: what was wrong, with which sensor, and what to do.",
+    key=("station", "finding"),
+    columns=(
+        c.STATION,
+        Column(
+            "finding", "INTEGER", "Its number at this station, in order of time; a later run may renumber"
+        ),
+        *_FINDING_COLUMNS,
+        Column("message", "VARCHAR", "The finding in English, with any correction"),
+        Column("correction", "VARCHAR", "Lines to paste into the station file, where they would mend it"),
+    ),
+)
+
+EPISODES = Table(
+    "episodes",
+    "One row an unbroken spell of a fault within a year. Findings join those that are near in time.",
+    key=("station", "kind", "variables", "source", "start_utc"),
+    columns=(c.STATION, *_FINDING_COLUMNS),
+    internal=True,
+)
+
+SERI_BOUNDARIES = Table(
+    "seri_boundaries",
+    "One row a month, interval length and air-mass group: the limits that SERI QC used.",
+    key=("station", "month", "duration_s", "air_mass"),
+    columns=(
+        c.STATION,
+        c.MONTH,
+        c.DURATION,
+        Column("air_mass", "VARCHAR", "low (up to 1.25), medium (up to 2.5) or high"),
+        Column("kt_max", "DOUBLE", "Highest global over extraterrestrial"),
+        Column("kn_max", "DOUBLE", "Highest direct normal over extraterrestrial normal"),
+        Column("kd_max", "DOUBLE", "Highest diffuse over extraterrestrial"),
+        Column("left_shape", "INTEGER", "Gompertz curve of the left boundary, 1 to 6"),
+        Column("left_position", "INTEGER", "Its position, 1 to 20"),
+        Column("right_shape", "INTEGER", "Gompertz curve of the right boundary, 1 to 5"),
+        Column("right_position", "INTEGER", "Its position, 1 to 20"),
+        Column("fitted_on", "VARCHAR", "month, season (with both neighbours), year, or default if too few"),
+        Column("points", "BIGINT", "Valid readings with two components that the fit had"),
+    ),
+)
+
+YOUNES_ENVELOPES = Table(
+    "younes_envelopes",
+    "One row a year and band of hourly clearness: the diffuse fraction's mean and spread.",
+    key=("station", "year", "kt"),
+    columns=(
+        c.STATION,
+        _YEAR,
+        c.KT.meaning("Middle of the band"),
+        Column("hours", "BIGINT", "Hours in the band"),
+        Column("kd_mean", "DOUBLE", "Mean of diffuse over global"),
+        Column("kd_deviation", "DOUBLE", "Its standard deviation"),
+    ),
+)
+
+SUNSHINE_REGRESSIONS = Table(
+    "sunshine_regressions",
+    "One row a year and line of the sunshine consistency test.",
+    key=("station", "year", "variable"),
+    columns=(
+        c.STATION,
+        _YEAR,
+        c.VARIABLE.meaning("ghi: clearness on relative sunshine; dni: MJ/m2 on hours of sunshine"),
+        Column("days", "BIGINT", "Days that the line was fitted on"),
+        Column("intercept", "DOUBLE", "Value without sunshine"),
+        Column("slope", "DOUBLE", "Change for each unit of sunshine"),
+        Column("rmse", "DOUBLE", "Root mean square distance from the line"),
+    ),
+)
+
+SKY_CELLS = Table(
+    "sky_cells",
+    "One row a year and patch of low sky: how often the sun was hidden there on otherwise sunny days.",
+    key=("station", "year", "azimuth_deg", "altitude_deg"),
+    columns=(
+        c.STATION,
+        _YEAR,
+        Column("azimuth_deg", "DOUBLE", "Where the patch begins, clockwise from north", "deg"),
+        Column("altitude_deg", "DOUBLE", "Its lower edge", "deg"),
+        Column("days", "INTEGER", "Sunny days on which the sun crossed it"),
+        Column("days_hidden", "INTEGER", "Those on which no beam came from it"),
+        c.START_UTC.meaning("First crossing"),
+        c.END_UTC.meaning("Last crossing"),
+        c.VARIABLE.meaning("The variable that shows the beam"),
+    ),
+    internal=True,
+)
