@@ -4,5 +4,7 @@ from heliobase.config.section import Section
 
 
 class ExportSettings(Section):
+    """The terms of exported data, for stations whose own files state none."""
+
     licence: str | None = None
     credit: str | None = None

@@ -1,0 +1,129 @@
+"""Exporting a project's tables, or a year of its best estimate as weather files."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from datetime import date, timedelta
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from heliobase.config import ConfigError, Project, Station, load_project
+from heliobase.config.errors import suggest
+from heliobase.warehouse import catalog
+from heliobase.warehouse.export.folder import replacing
+from heliobase.warehouse.export.formats import FORMATS, Written
+from heliobase.warehouse.export.package import describe_export
+from heliobase.warehouse.export.sam import SAM, WeatherYear, write_weather_file
+from heliobase.warehouse.export.selection import Selection, public_tables, read_pieces, time_column
+from heliobase.warehouse.layout import Warehouse
+
+_WAIT_FOR_A_RUN_S = 600
+_NOT_FOR_EXPORTS = ("raw", "stations", "warehouse")
+
+
+@dataclass(frozen=True)
+class Export:
+    folder: Path
+    rows: dict[str, int]
+    """By file name."""
+    notices: list[str]
+
+
+def export_project(
+    project_root: Path | str,
+    to: Path | str | None = None,
+    *,
+    format: str = "parquet",
+    stations: Sequence[str] | None = None,
+    tables: Sequence[str] | None = None,
+    first_day: date | None = None,
+    last_day: date | None = None,
+    say: Callable[[str], None] = lambda text: None,
+) -> Export:
+    """Write the tables to the folder `to`, by default the project's `exports/<format>`."""
+    if format not in FORMATS:
+        raise ConfigError(f"There is no export format '{format}'; {suggest(format, FORMATS)}")
+    project, (write, layout), chosen = load_project(project_root), FORMATS[format], public_tables(tables)
+    folder, files = _destination(project, to, format), list[Written]()
+    with _between_runs(project) as db:
+        selection = Selection(_stations(db, project, stations), first_day, last_day)
+        with replacing(folder) as draft:
+            for table in chosen:
+                say(f"Exporting {table.name}")
+                files += write(table, read_pieces(db, table, selection), draft)
+            dated = [file.rows for file in files if time_column(file.table)]
+            if selection.has_period and dated and not any(dated):
+                raise ConfigError("Nothing was exported: these stations have no data in that period.")
+            describe_export(draft, files, selection, layout)
+    return _summary(folder, files, selection, [])
+
+
+def export_weather_files(
+    project_root: Path | str,
+    wanted: WeatherYear,
+    to: Path | str | None = None,
+    *,
+    stations: Sequence[str] | None = None,
+) -> Export:
+    """Write a SAM weather file for each station to the folder `to`, by default `exports/sam`."""
+    project = load_project(project_root)
+    folder, files, notices = _destination(project, to, "sam"), list[Written](), list[str]()
+    with _between_runs(project) as db:
+        year = date(wanted.year, 1, 1), date(wanted.year, 12, 31)
+        selection = Selection(_stations(db, project, stations), *year)
+        with replacing(folder) as draft:
+            for station in selection.stations:
+                file, its_notices = write_weather_file(db, station, wanted, draft)
+                files.append(file)
+                notices += its_notices
+            describe_export(draft, files, selection, SAM, notices)
+    return _summary(folder, files, selection, notices)
+
+
+@contextmanager
+def _between_runs(project: Project) -> Iterator[DuckDBPyConnection]:
+    """The catalog, while no run may write, so that all the tables are of the same run."""
+    with catalog.connect(project.root) as db, ExitStack() as lock:
+        with suppress(OSError):  # someone who may only read the warehouse cannot lock it, and may export
+            lock.enter_context(Warehouse(project.root).writing(_WAIT_FOR_A_RUN_S))
+        yield db
+
+
+def _destination(project: Project, to: Path | str | None, format: str) -> Path:
+    folder = Path(to).expanduser().resolve() if to else project.root / "exports" / format
+    for name in _NOT_FOR_EXPORTS:
+        if folder.is_relative_to(project.root / name):
+            raise ConfigError(f"The project's {name}/ is no place for an export. Name another folder.")
+    return folder
+
+
+def _stations(db: DuckDBPyConnection, project: Project, ids: Sequence[str] | None) -> list[Station]:
+    """The chosen stations, placed as when they were last run, under their own terms or else the project's."""
+    rows = db.execute("select station, latitude, longitude, altitude_m, utc_offset_h from stations")
+    stored = {
+        station: {"latitude": lat, "longitude": lon, "altitude_m": alt, "utc_offset": timedelta(hours=offset)}
+        for station, lat, lon, alt, offset in rows.fetchall()
+    }
+    stations = [station for station in project.select(ids) if station.id in stored]
+    if absent := [station for station in ids or () if station not in stored]:
+        raise ConfigError(f"Station '{absent[0]}' is not in the warehouse yet. Run `heliobase run` first.")
+    if not stations:
+        raise ConfigError("The warehouse has no station yet. Run `heliobase run` first.")
+    terms = project.settings.export.model_dump()
+    return [
+        station.model_copy(
+            update=stored[station.id] | {key: getattr(station, key) or text for key, text in terms.items()}
+        )
+        for station in stations
+    ]
+
+
+def _summary(folder: Path, files: list[Written], selection: Selection, notices: list[str]) -> Export:
+    if unlicensed := [station.id for station in selection.stations if not station.licence]:
+        notices = [
+            *notices,
+            f"No licence is stated for {', '.join(unlicensed)}, so others cannot tell what they may do with "
+            "the data. Set `licence` in the station file, or under [export] in heliobase.toml.",
+        ]
+    return Export(folder, {file.path.name: file.rows for file in files}, notices)
