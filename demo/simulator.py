@@ -77,7 +77,7 @@ def _total(name: str) -> pl.Expr:
 
 
 def _measure(site: Site, steps: pl.DataFrame, step_s: float, seed: int) -> dict[str, Floats]:
-    sun, noise = _sun(site, steps), Noise(seed, np.arange(steps.height) * float(step_s))
+    sun, noise = _sun(site, steps), Noise(seed, np.arange(0, steps.height * step_s, step_s, dtype=np.float64))
     day_of_year = steps["start_utc"].dt.epoch("s").to_numpy() / DAY_S % 365.2425
     summer = np.cos(2 * np.pi * (day_of_year - 200) / 365.2425) * np.sign(site.latitude)
     weather = draw_weather(noise, site.latitude, site.altitude_m, summer, sun.cos_zenith)
@@ -87,10 +87,11 @@ def _measure(site: Site, steps: pl.DataFrame, step_s: float, seed: int) -> dict[
         for name, plane in site.planes.items()
     }
     tips = np.floor(np.cumsum(weather.rain_mm_h * (step_s / HOUR_S)) / 0.1)
-    return {name: _radiometer(name, value, weather, noise) for name, value in true.items()} | {
+    return {
+        **{name: _radiometer(name, value, weather, noise) for name, value in true.items()},
         "temperature": air_temperature(weather, light.ghi, step_s, noise),
         "rain": 0.1 * np.diff(tips, prepend=0),
-        "sunshine": (light.dni >= _SUNSHINE_W_M2) * (step_s / HOUR_S),
+        "sunshine": np.where(light.dni >= _SUNSHINE_W_M2, step_s / HOUR_S, 0.0),
     }
 
 
