@@ -8,6 +8,7 @@ _ORIGINS = (
     "'interpolation' (from the hours around), 'daily_total' (from the day's measured sum), 'sunshine' or "
     "'temperature'"
 )
+_TRAINED_AT = Column("trained_at", "VARCHAR", "The station whose measurements it learned from")
 _HOURLY = {"ghi": c.GHI, "dni": c.DNI, "dhi": c.DHI}
 _DAILY = {"ghi": c.GHI_SUM, "dni": c.DNI_SUM, "dhi": c.DHI_SUM}
 
@@ -120,8 +121,10 @@ LEARNED_MODELS = Table(
     key=("station", "trained_at", "duration_s", "fold"),
     columns=(
         c.STATION,
-        Column("trained_at", "VARCHAR", "The station whose measurements it learned from"),
-        c.DURATION.meaning("Length of the GHI readings that it takes"),
+        _TRAINED_AT,
+        c.DURATION.meaning("Length of the station's GHI readings that it is for"),
+        Column("averaged_to_s", "DOUBLE", "Length that it takes them at: that of those it learned from", "s"),
+        Column("slot_s", "INTEGER", "Length of the periods that it estimates", "s"),
         Column("fold", "INTEGER", "The fold that it never saw; -1 for the final fit, which saw them all"),
         Column("n", "BIGINT", "Hours that it learned from"),
         c.START_UTC.meaning("Start of the first of them, in UTC"),
@@ -132,8 +135,16 @@ LEARNED_MODELS = Table(
 
 SUBHOURLY_FRACTIONS = Table(
     "subhourly_fractions",
-    "One row a model that runs on the logger's own interval, and sunlit hour.",
+    "One row a published model that runs on the logger's own interval, and sunlit hour.",
     key=("station", "model", "start_utc"),
     columns=(c.STATION, Column("model", "VARCHAR", "Model id"), c.START_UTC, c.KD),
+    internal=True,
+)
+
+LEARNED_FRACTIONS = Table(
+    "learned_fractions",
+    "One row a set of trees, the station's own or borrowed, and sunlit hour.",
+    key=("station", "trained_at", "start_utc"),
+    columns=(c.STATION, _TRAINED_AT, c.START_UTC, c.KD),
     internal=True,
 )

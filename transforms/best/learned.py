@@ -1,0 +1,161 @@
+"""The learned separation model: gradient-boosted trees that correct the published sub-hourly models.
+
+Starting from those, and not from nothing, keeps a short record's model sane under skies that the
+record lacks. Each ensemble is grown on one thread, so the result is the same on any machine load;
+the folds run side by side.
+"""
+
+import importlib
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
+from typing import TypeVar
+
+import numpy as np
+import polars as pl
+
+from heliobase.config import Station
+from heliobase.transforms.best.features import CARRIED
+from heliobase.transforms.best.record import diffuse_share, period_start
+
+ALL_FOLDS = -1
+"""The `fold` of the final fit, and of the hours that no fit has seen."""
+
+FEWEST_HOURS = 100
+"""About ten days. From a fortnight's record the trees are already level with the published models."""
+
+_SHORTEST_SLOT_S = 600
+_MOST_SLOTS = 70_000  # three years
+_LEAST_COVERAGE = 0.8
+_ROUNDS = 150
+_PARAMETERS = {
+    # Huber's loss, so that a slot with a dirty dome or a slipping tracker does not get a leaf of its own.
+    "objective": "huber",
+    "alpha": 0.1,
+    "learning_rate": 0.15,
+    "num_leaves": 24,
+    "min_data_in_leaf": 20,
+    "feature_fraction": 0.4,
+    "max_bin": 63,
+    "seed": 0,
+    "deterministic": True,
+    "force_col_wise": True,
+    "num_threads": 1,
+    "verbosity": -1,
+}
+
+_T = TypeVar("_T")
+
+
+def why_unavailable() -> str | None:
+    """Why LightGBM cannot be used on this machine, if it cannot."""
+    try:
+        importlib.import_module("lightgbm")
+    except (ImportError, OSError) as error:
+        cause = str(error).strip().partition("\n")[0]
+        return f"LightGBM does not load ({cause}); on a Mac, run `brew install libomp`"
+    return None
+
+
+def observed_beam(intervals: pl.LazyFrame) -> pl.LazyFrame:
+    """The beam on the horizontal in rows of `sunlit_intervals`: from DNI, or else as GHI less DHI."""
+    cos_zenith = pl.col("extraterrestrial_w_m2") / pl.col("extraterrestrial_normal_w_m2")
+    beam = pl.coalesce(
+        pl.when("dni_is_valid").then(pl.col("dni_w_m2") * cos_zenith),
+        pl.when("ghi_is_valid", "dhi_is_valid").then(pl.col("ghi_w_m2") - pl.col("dhi_w_m2")),
+    )
+    return intervals.select("start_utc", "duration_s", beam_w_m2=beam.clip(0)).drop_nulls()
+
+
+def slot_length(reading_s: float, beam: pl.DataFrame) -> int:
+    """A slot must hold a whole reading of GHI, and one of the beam."""
+    return int(max(_SHORTEST_SLOT_S, reading_s, beam.select(pl.col("duration_s").quantile(0.5)).item() or 0))
+
+
+def examples(
+    slots: pl.DataFrame, beam: pl.DataFrame, folds: pl.DataFrame, station: Station, slot_s: int
+) -> pl.DataFrame:
+    """The slots of the hours in `folds` (`start_utc`, `fold`) that have a beam, with `fold` and `kd`."""
+    seconds = pl.col("duration_s")
+    observed = (
+        beam.filter(seconds <= slot_s)
+        .group_by(start_utc=period_start(slot_s, station), maintain_order=True)
+        .agg(beam_w_m2=(pl.col("beam_w_m2") * seconds).sum() / seconds.sum(), beam_s=seconds.sum())
+    )
+    return (
+        slots.join(folds.rename({"start_utc": "hour_utc"}), on="hour_utc", maintain_order="left")
+        .join(observed, on="start_utc", maintain_order="left")
+        .filter(pl.min_horizontal("beam_s", seconds) >= _LEAST_COVERAGE * slot_s, pl.col("ghi_w_m2") > 0)
+        .with_columns(kd=(1 - pl.col("beam_w_m2") / pl.col("ghi_w_m2")).clip(0, 1))
+        .drop("beam_w_m2", "beam_s")
+    )
+
+
+def grow(known: pl.DataFrame, folds: Iterable[int]) -> pl.DataFrame | None:
+    """From `examples`, rows of `learned_models`: trees without each of `folds`. None if there are too few."""
+    folds = list(folds)
+    hours = known.select("hour_utc", "fold").unique()
+    if any((hours["fold"] != fold).sum() < FEWEST_HOURS for fold in folds):
+        return None
+    return pl.DataFrame(_side_by_side(lambda fold: _grow_without(known, fold), folds))
+
+
+def estimate(slots: pl.DataFrame, trees: pl.DataFrame, folds: pl.DataFrame) -> pl.DataFrame:
+    """`start_utc` and `kd` of each hour. One in `folds` is left to the trees that never saw its fold."""
+    import lightgbm
+
+    texts = dict(trees.select("fold", "trees").iter_rows())
+    fold = pl.when(pl.col("fold").is_in(list(texts))).then("fold").otherwise(ALL_FOLDS)
+    slots = slots.join(
+        folds.rename({"start_utc": "hour_utc"}), on="hour_utc", how="left", maintain_order="left"
+    )
+    fold_of, features = slots.select(fold).to_series().to_numpy(), _features(slots)
+    kd = slots["prior"].to_numpy().astype(np.float64)
+
+    def correct(fold: int) -> None:
+        ensemble, rows = lightgbm.Booster(model_str=texts[fold]), fold_of == fold
+        kd[rows] += ensemble.predict(features.filter(rows).to_numpy(), num_threads=1)
+
+    _side_by_side(correct, np.unique(fold_of).tolist())
+    return (
+        slots.select(CARRIED)
+        .with_columns(kd=kd.clip(0, 1))
+        .group_by(start_utc="hour_utc", maintain_order=True)
+        .agg(kd=diffuse_share(pl.col("kd")))
+    )
+
+
+def fits_features(trees: str, slots: pl.DataFrame) -> bool:
+    """Whether stored trees take the features of this release."""
+    return f"\nfeature_names={' '.join(_features(slots).columns)}\n" in trees
+
+
+def _grow_without(known: pl.DataFrame, fold: int) -> dict[str, object]:
+    import lightgbm
+
+    seen = known.filter(pl.col("fold") != fold)
+    rows = seen[np.linspace(0, seen.height - 1, min(seen.height, _MOST_SLOTS)).astype(int)]
+    features, ghi = _features(rows), rows["ghi_w_m2"].to_numpy().astype(np.float64)
+    data = lightgbm.Dataset(
+        features.to_numpy(),
+        label=(rows["kd"] - rows["prior"]).to_numpy(),
+        weight=ghi / ghi.mean(),
+        feature_name=features.columns,
+    )
+    return {
+        "fold": fold,
+        "n": seen["hour_utc"].n_unique(),
+        "start_utc": seen["hour_utc"][0],
+        "end_utc": seen["hour_utc"][-1] + timedelta(hours=1),
+        "trees": lightgbm.train(_PARAMETERS, data, _ROUNDS).model_to_string(),
+    }
+
+
+def _features(slots: pl.DataFrame) -> pl.DataFrame:
+    return slots.drop(*CARRIED, "fold", "kd", strict=False)
+
+
+def _side_by_side(work: Callable[[int], _T], folds: list[int]) -> list[_T]:
+    with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
+        return list(pool.map(work, folds))

@@ -1,0 +1,102 @@
+"""The GHI readings at the logger's own interval, with all that can be derived from them alone.
+
+This is the only input of the sub-hourly and the learned models. It is built from GHI and the
+verdict of the tests that look at GHI alone: `ghi_is_valid`, and so `hourly`, also depend on the
+closure test, which would tell a model something about the components that it is to estimate.
+"""
+
+from datetime import timedelta
+
+import polars as pl
+
+from heliobase.config import Station
+from heliobase.transforms.clear_sky import with_clear_sky
+
+MINUTE_S = 60
+HOUR_S = 3600
+
+_HIGHEST_KT = 2
+"""At sunrise there is twilight but next to no extraterrestrial irradiance, and their ratio has no bound."""
+
+_MEANS = ("ghi_w_m2", "extraterrestrial_w_m2", "solar_altitude_deg", "solar_time_h")
+RECORD_COLUMNS = ("start_utc", "duration_s", "ghi_is_valid_alone", *_MEANS)
+"""What `ghi_record` reads of `sunlit_intervals`."""
+
+
+def period_start(length_s: int, station: Station) -> pl.Expr:
+    """UTC start of the period of local time that holds a reading's middle."""
+    offset_us, length_us = station.utc_offset // timedelta(microseconds=1), length_s * 1_000_000
+    return ((_middle_us() + offset_us) // length_us * length_us - offset_us).cast(pl.Datetime("us"))
+
+
+def ghi_record(intervals: pl.DataFrame, station: Station, shortest_s: int = MINUTE_S) -> pl.DataFrame:
+    """Sound GHI readings in order of time; those under `shortest_s` are averaged to it.
+
+    | Column | Holds |
+    |---|---|
+    | `hour_utc`, `day` | the hour of `hourly` and the solar day that the reading is in |
+    | `follows` | whether the row above ends where this one starts |
+    | `kt`, `hourly_kt`, `daily_kt` | clearness of the reading, of its hour and of its day |
+    | `persistence` | mean clearness of the neighbours that it touches; its own if there is none |
+    | `clear_kt`, `clear_ghi_w_m2`, `clear_beam_w_m2` | under a cloudless sky |
+    """
+    readings = (
+        intervals.select(RECORD_COLUMNS)
+        .filter("ghi_is_valid_alone", pl.col("extraterrestrial_w_m2") > 0)
+        .select("start_utc", "duration_s", pl.col(_MEANS).cast(pl.Float32))
+    )
+    readings = _averaged(readings, station, shortest_s).with_columns(pl.col("ghi_w_m2").clip(0))
+    if not readings.select(_middle_us()).to_series().is_sorted():
+        readings = readings.sort(_middle_us(), "duration_s")
+    ghi, extraterrestrial, kt = pl.col("ghi_w_m2"), pl.col("extraterrestrial_w_m2"), pl.col("kt")
+    seconds = pl.col("duration_s").cast(pl.Float32)
+    clearness = (ghi * seconds).sum() / (extraterrestrial * seconds).sum()
+    solar_us = _middle_us() + round(station.longitude / 15 * HOUR_S * 1e6)
+    gap_s = pl.col("start_utc").dt.epoch("us").diff() / 1e6 - pl.col("duration_s").shift(1)
+    return (
+        with_clear_sky(readings, station.latitude, station.longitude, station.altitude_m)
+        .with_columns(
+            hour_utc=period_start(HOUR_S, station),
+            day=(solar_us // (24 * HOUR_S * 1_000_000)).cast(pl.Int32),
+            follows=(gap_s.abs() < 1).fill_null(False),
+            kt=(ghi / extraterrestrial).clip(0, _HIGHEST_KT),
+            clear_kt=pl.col("clear_ghi_w_m2") / extraterrestrial,
+        )
+        .with_columns(pl.col("hour_utc", "day").set_sorted())
+        .with_columns(
+            hourly_kt=clearness.over("hour_utc"),
+            daily_kt=clearness.over("day"),
+            persistence=pl.mean_horizontal(before(kt), after(kt)).fill_null(kt),
+        )
+    )
+
+
+def before(value: pl.Expr) -> pl.Expr:
+    """The value of the row that ends where this one starts; null after a gap or the night."""
+    return pl.when("follows").then(value.shift(1))
+
+
+def after(value: pl.Expr) -> pl.Expr:
+    return pl.when(pl.col("follows").shift(-1)).then(value.shift(-1))
+
+
+def diffuse_share(kd: pl.Expr) -> pl.Expr:
+    """The diffuse fraction of a group of rows; 1 where there is no light to share."""
+    energy = pl.col("ghi_w_m2") * pl.col("duration_s").cast(pl.Float32)
+    return ((kd * energy).sum() / energy.sum()).fill_nan(1).clip(0, 1)
+
+
+def _averaged(readings: pl.DataFrame, station: Station, length_s: int) -> pl.DataFrame:
+    is_shorter = readings["duration_s"] < length_s
+    if not is_shorter.any():
+        return readings
+    means = (
+        readings.filter(is_shorter)
+        .group_by(start_utc=period_start(length_s, station), maintain_order=True)
+        .agg(pl.lit(float(length_s)).alias("duration_s"), pl.col(_MEANS).mean())
+    )
+    return pl.concat([means, readings.filter(~is_shorter)])
+
+
+def _middle_us() -> pl.Expr:
+    return pl.col("start_utc").dt.epoch("us") + (pl.col("duration_s") * 500_000).cast(pl.Int64)
