@@ -34,7 +34,9 @@ def ruiz_arias_2010(c: Coefficients, kt: Expr) -> Expr:
 @model(
     "separation", "hourly", gives=KD,
     reference="Ruiz-Arias and others (2010)", confirmed_by="one public code",
-    coefficients={"a0": 0.944, "a1": 1.538, "a2": 2.808, "a3": -5.759, "a4": 2.276, "a5": -0.125, "a6": 0.013},
+    coefficients={
+        "a0": 0.944, "a1": 1.538, "a2": 2.808, "a3": -5.759, "a4": 2.276, "a5": -0.125, "a6": 0.013,
+    },
 )  # fmt: skip
 def ruiz_arias_2010_air_mass(c: Coefficients, kt: Expr, air_mass: Expr) -> Expr:
     """A Gompertz curve in kt and air mass, each to the second degree."""

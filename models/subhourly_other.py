@@ -118,7 +118,7 @@ boosted_trees = Entry(
     family="separation",
     scales=("subhourly",),
     reference="heliobase, with LightGBM (Ke and others, 2017)",
-    description="Gradient-boosted trees on the level and flicker of GHI, learned from the station's own beam.",
+    description="Gradient-boosted trees on the level and flicker of GHI, learned from the measured beam.",
     reads=("ghi_w_m2", "clear_ghi_w_m2", "solar_altitude_deg", "solar_time_h"),
     is_published=False,
 )

@@ -102,7 +102,11 @@ def apply(job: Job, step: str, sky: Sky, trees: pl.DataFrame, folds: pl.DataFram
             fractions = _estimate(sky, year, trees, held_out).with_columns(trained_at=pl.lit(teacher))
             job.tables.write(step, inputs, {"learned_fractions": fractions}, year)
     job.tables.keep_only(step, years)
-    stored = job.tables.scan("learned_fractions").filter(trained_at=teacher)
+    return stored_fractions(job, teacher)
+
+
+def stored_fractions(job: Job, trained_at: str) -> pl.DataFrame:
+    stored = job.tables.scan("learned_fractions").filter(trained_at=trained_at)
     return stored.select(pl.lit(_NAME).alias("model"), "start_utc", "kd").collect()
 
 

@@ -106,8 +106,9 @@ BEST_MODELS = Table(
         Column(
             "role",
             "VARCHAR",
-            "What it gives: 'separation' (an hour's diffuse), 'daily_separation' (a day's), 'sunshine' or "
-            "'temperature' (a day's GHI), or 'transposition:<plane>'",
+            "What it gives: 'separation' (an hour's diffuse), 'daily_separation' (a day's); 'sunshine', "
+            "'temperature' or 'sunshine_temperature' (a day's GHI from those), 'profile' (its hours); or "
+            "'transposition:<plane>'",
         ),
         Column("model", "VARCHAR", "Model id, as in `models`"),
         Column("fit", "VARCHAR", "'published' or 'local'"),

@@ -1,0 +1,103 @@
+"""Which model each part of the best estimate uses: the one with the lowest held-out RMSE."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import polars as pl
+
+from heliobase.config import Plane, Station
+from heliobase.models.model import Values
+from heliobase.models.registry import all_models, get_model
+
+_FEWEST_PAIRS = {"hourly": 100, "daily": 20}
+"""A ranking of dozens of models on fewer observations picks the luckiest."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    model: str
+    fit: str = "published"
+    ranked_at: str | None = None
+    """None for a default."""
+    values: Values | None = None
+    route: str | None = None
+
+    def apply(self, frame: pl.DataFrame) -> pl.DataFrame:
+        return get_model(self.model).apply(frame, self.values)
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """A station's `model_stats` (subset `all` is enough) and `model_coefficients`."""
+
+    station: Station
+    stats: pl.DataFrame
+    coefficients: pl.DataFrame
+
+    def separation(self, can_run: Callable[[str], bool]) -> Choice | None:
+        return self._first(self._rows("separation", "hourly", "beam"), can_run)
+
+    def daily_separation(self) -> Choice | None:
+        """It must do with GHI alone, since it also splits days that have nothing else."""
+        return self._first(self._rows("separation", "daily", "dhi"), lambda name: not _weather_of(name))
+
+    def from_weather(self, *weather: str) -> Choice | None:
+        """The best model of daily GHI among those that need the first of these, and nothing but these."""
+
+        def suits(name: str) -> bool:
+            return weather[0] in _weather_of(name) and _weather_of(name) <= set(weather)
+
+        return self._first(self._rows("global", "daily", "ghi"), suits)
+
+    def transposition(self, plane: Plane) -> Choice | None:
+        """That of a sensor on the same plane. A fit on one plane says little of another, so with
+        none it is the published model that does best over all the sensors."""
+        rows = self._rows("transposition", "hourly", "poa")
+        if (rows["route"] == "from_components").any():
+            rows = rows.filter(route="from_components")
+        alike = rows.filter(pl.col("plane").is_in([n for n, p in self.station.planes.items() if p == plane]))
+        overall = rows.filter(fit="published").with_columns(rmse=pl.col("rmse_pct").mean().over("model"))
+        return self._first(alike if alike.height else overall)
+
+    def profile(self) -> Choice | None:
+        """The refitted profile, where it is the better one."""
+        best = self._first(self._rows("profile", "hourly", "ghi"))
+        name = "collares_pereira_rabl_rt"
+        values = self._values("profile", "hourly", None, name)
+        if best is None or best.model != "Coll+/Pa" or not values:
+            return None
+        return Choice(name, "local", self.station.id, values)
+
+    def _rows(self, family: str, scale: str, quantity: str) -> pl.DataFrame:
+        return self.stats.filter(
+            pl.col("fit").is_in(["published", "local"]),
+            pl.col("n") >= _FEWEST_PAIRS[scale],
+            pl.col("rmse").is_finite(),
+            family=family,
+            scale=scale,
+            quantity=quantity,
+            subset="all",
+        )
+
+    def _first(self, rows: pl.DataFrame, suits: Callable[[str], bool] = lambda _: True) -> Choice | None:
+        for row in rows.sort("rmse", "model", "fit").iter_rows(named=True):
+            if suits(row["model"]):
+                is_local = row["fit"] == "local"
+                values = self._values(row["family"], row["scale"], row["route"], row["model"])
+                return Choice(
+                    row["model"], row["fit"], self.station.id, values if is_local else None, row["route"]
+                )
+        return None
+
+    def _values(self, family: str, scale: str, route: str | None, model: str) -> Values:
+        rows = self.coefficients.filter(
+            pl.col("route").eq_missing(route), family=family, scale=scale, model=model
+        )
+        return dict(rows.select("name", "value").iter_rows())
+
+
+def _weather_of(name: str) -> set[str]:
+    """Which of sunshine and temperature a daily model needs."""
+    columns = next((model.columns for model in all_models() if model.name == name), [])
+    kinds = {"relative_sunshine": "sunshine", "tmax_c": "temperature"}
+    return {kinds[column] for column in columns if column in kinds}

@@ -1,0 +1,163 @@
+"""GHI, DNI and DHI of each sunlit hour: the measurement, or else the first estimate that there is."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import polars as pl
+
+from heliobase.models.model import Values, bin_of
+from heliobase.models.outputs import LOWEST_BEAM_ALTITUDE_DEG, components
+from heliobase.transforms.best import bands
+from heliobase.transforms.best.gaps import interpolate, spread
+
+COMPONENTS = ("ghi", "dni", "dhi")
+OBSERVED_ORIGINS = ("measured", "closure")
+
+_GHI, _BEAM, _TOP = pl.col("ghi_w_m2"), pl.col("beam_w_m2"), pl.col("extraterrestrial_w_m2")
+_ALTITUDE = pl.col("solar_altitude_deg")
+_SINE = _ALTITUDE.clip(LOWEST_BEAM_ALTITUDE_DEG).radians().sin()
+_SUN_CLASS = bin_of(_ALTITUDE, [LOWEST_BEAM_ALTITUDE_DEG, 10, 25])
+_TRIAL_GAPS = (0, 1, 0, 1, 1, 0, 1, 0, 1, 1, 1)
+"""The hours hidden to try the interpolation. Eleven long, so that it falls on every time of day."""
+
+
+@dataclass(frozen=True)
+class Separation:
+    """The diffuse fraction of each hour that has GHI, held out where the truth is known."""
+
+    kd: pl.Series
+    is_subhourly: pl.Series
+    """Whether it comes from readings shorter than the hour, and so is surer."""
+
+
+@dataclass(frozen=True)
+class _Method:
+    origin: str
+    estimates: pl.DataFrame
+    trial: pl.DataFrame
+    """The estimates that it would give were the measurements missing."""
+
+
+def best_series(
+    hours: pl.DataFrame,
+    separation: Separation,
+    days: Mapping[str, pl.DataFrame],
+    profile: Values | None = None,
+    *,
+    try_all: bool = False,
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The sunlit `hours` with each component's value, origin, p10 and p90; and the errors behind those.
+
+    `days` holds the daily sums to spread, by origin in order of preference. A method that no hour
+    needs is not tried, unless `try_all`.
+    """
+    methods = list(_methods(hours, separation, days, profile, try_all))
+    errors = bands.gather(
+        bands.errors(_of(method.trial, name), method.origin, name, hours[f"{name}_w_m2"])
+        for method in methods
+        for name in COMPONENTS
+        if (method.origin, name) != ("separation", "ghi")
+    )
+    learned = bands.or_defaults(bands.learn(errors))
+    candidates = [_with_limits(method, learned) for method in methods]
+    chosen = pl.concat(candidates).unique("start_utc", keep="first")
+    both = hours.join(chosen, on="start_utc", how="left", maintain_order="left")
+    return _reconcile(both), errors
+
+
+def _methods(
+    hours: pl.DataFrame,
+    separation: Separation,
+    days: Mapping[str, pl.DataFrame],
+    profile: Values | None,
+    try_all: bool,
+) -> Iterator[_Method]:
+    separated = _estimates(hours, hours.select(_GHI, kd=separation.kd)).with_columns(
+        kind=pl.col("kind") + 10 * separation.is_subhourly.cast(pl.Int32), level=pl.col("kd"), scale=_GHI
+    )
+    yield _Method("separation", separated, separated)
+
+    known = _filled(hours, separated)
+    if try_all or known["ghi_w_m2"].has_nulls():
+        is_shown = pl.lit(pl.Series(_TRIAL_GAPS)).gather(pl.int_range(pl.len()) % len(_TRIAL_GAPS)) == 0
+        hidden = known.with_columns(ghi_w_m2=pl.when(is_shown).then(_GHI))
+        bridged, trial = (_bridged(hours, interpolate(rows)) for rows in (known, hidden))
+        yield _Method("interpolation", bridged, trial)
+        known = _filled(known, bridged)
+
+    blank = hours.with_columns(ghi_w_m2=pl.lit(None, pl.Float64))
+    for origin, sums in days.items():
+        open_days = known.filter(_GHI.is_null()).select("date")
+        if try_all or sums.drop_nulls("ghi_mj_m2").join(open_days, on="date", how="semi").height:
+            trial = _estimates(hours, spread(blank, sums, profile))
+            # Only a measured sum is sure enough for the day's other hours to be taken off it.
+            is_measured = origin == "daily_total"
+            estimates = _estimates(hours, spread(known, sums, profile)) if is_measured else trial
+            yield _Method(origin, estimates, trial)
+            known = _filled(known, estimates)
+
+
+def _estimates(hours: pl.DataFrame, raw: pl.DataFrame) -> pl.DataFrame:
+    """From `ghi_w_m2` and `kd`, the three components, and what tells their errors apart."""
+    return (
+        hours.select("start_utc", _TOP, _ALTITUDE)
+        .hstack(raw)
+        .with_columns(**components(pl.col("kd")))
+        .with_columns(_GHI.clip(0), kind=_SUN_CLASS.cast(pl.Int32), level=_GHI / _TOP, scale=_TOP)
+    )
+
+
+def _bridged(hours: pl.DataFrame, raw: pl.DataFrame) -> pl.DataFrame:
+    is_long = (pl.col("gap_h") > 1).cast(pl.Int32)
+    return _estimates(hours, raw).with_columns(kind=pl.col("kind") + 10 * is_long)
+
+
+def _filled(known: pl.DataFrame, estimates: pl.DataFrame) -> pl.DataFrame:
+    return known.with_columns(pl.col(name).fill_null(estimates[name]) for name in ("ghi_w_m2", "beam_w_m2"))
+
+
+def _of(estimates: pl.DataFrame, name: str) -> pl.DataFrame:
+    scale = pl.col("scale") / _SINE if name == "dni" else pl.col("scale")
+    return estimates.select("kind", "level", estimate=pl.col(f"{name}_w_m2"), scale=scale)
+
+
+def _with_limits(method: _Method, learned: pl.DataFrame) -> pl.DataFrame:
+    """The hours that a method estimates, under names that do not clash with the measurements'."""
+    rows = method.estimates.drop_nulls("dhi_w_m2")
+    columns = [rows["start_utc"]]
+    for name in COMPONENTS:
+        limits = bands.limits(_of(rows, name), learned, method.origin, name)
+        columns += [rows[f"{name}_w_m2"].alias(name), *limits.select(pl.all().name.prefix(f"{name}_"))]
+    return pl.DataFrame(columns).with_columns(origin=pl.lit(method.origin))
+
+
+def _reconcile(hours: pl.DataFrame) -> pl.DataFrame:
+    """Put measurements first. Where DNI or DHI is measured alone, GHI is it plus the other's estimate."""
+    dni, dhi = pl.col("dni_w_m2"), pl.col("dhi_w_m2")
+
+    def ghi(suffix: str) -> pl.Expr:
+        return (
+            pl.when(dni.is_not_null())
+            .then(_BEAM.clip(0) + pl.col(f"dhi{suffix}"))
+            .when(dhi.is_not_null())
+            .then(dhi.clip(0) + pl.col(f"dni{suffix}") * _SINE)
+            .otherwise(pl.col(f"ghi{suffix}"))
+            .alias(f"ghi{suffix}")
+        )
+
+    hours = hours.with_columns(ghi(suffix) for suffix in ("", "_p10", "_p90"))
+    # No estimate is above what reaches the top of the atmosphere, or what was measured as GHI.
+    ceilings = {"ghi": _TOP * 1.2, "dni": pl.col("extraterrestrial_normal_w_m2"), "dhi": _GHI}
+    columns = {"beam_w_m2": pl.coalesce(_BEAM, pl.col("dni") * _SINE)}
+    for name in COMPONENTS:
+        measured, estimate = pl.col(f"{name}_w_m2"), pl.col(name)
+        how = pl.when(by_closure=name).then(pl.lit("closure")).otherwise(pl.lit("measured"))
+        highest = pl.max_horizontal(estimate, pl.min_horizontal(f"{name}_p90", ceilings[name]))
+        is_estimated = measured.is_null() & estimate.is_not_null()
+        columns |= {
+            f"{name}_w_m2": pl.coalesce(measured, estimate),
+            f"{name}_origin": pl.when(is_estimated).then("origin").when(measured.is_not_null()).then(how),
+            f"{name}_p10": pl.when(is_estimated).then(f"{name}_p10"),
+            f"{name}_p90": pl.when(is_estimated).then(highest),
+        }
+    return hours.with_columns(**columns).drop(*COMPONENTS, "origin")
