@@ -1,0 +1,153 @@
+"""Inputs that are derived from other columns, each defined once by a function of what it needs.
+
+A column that a frame already has is used as it is, so any of these can be supplied instead.
+"""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterable
+from datetime import timedelta
+
+import polars as pl
+from polars import Expr
+
+Formula = Callable[..., Expr]
+
+_DERIVED: dict[str, Formula] = {}
+_DEFAULTS = {"pressure_hpa": None, "altitude_m": 0.0, "albedo": 0.2}
+_TIME_COLUMNS = ("start_utc", "date")
+
+
+@functools.cache
+def _signature(formula: Formula) -> tuple[str, ...]:
+    return tuple(inspect.signature(formula).parameters)
+
+
+def parameters(formula: Formula) -> list[str]:
+    return list(_signature(formula))
+
+
+def call(formula: Formula, *leading: object) -> Expr:
+    """Call a formula with these arguments first, and for each of the rest the column of its name."""
+    return formula(*leading, *(pl.col(name) for name in parameters(formula)[len(leading) :]))
+
+
+def derived(formula: Formula) -> Formula:
+    """Offer a formula's result to the models, under its name. One that reads time sees rows in order."""
+    _DERIVED[formula.__name__] = formula
+    return formula
+
+
+def source_columns(inputs: Iterable[str], given: Iterable[str] = ()) -> list[str]:
+    """The columns that these inputs come down to, but for those `given` and those that have a default."""
+    given = set(given)
+    found: list[str] = []
+    for name in inputs:
+        if name not in given and name not in _DEFAULTS:
+            found += source_columns(parameters(_DERIVED[name]), given) if name in _DERIVED else [name]
+    return list(dict.fromkeys(found))
+
+
+def with_inputs(frame: pl.DataFrame, inputs: Iterable[str]) -> pl.DataFrame:
+    """The frame, in its own order, with those of the inputs that it lacks. NaN becomes null."""
+    inputs = list(inputs)
+    if missing := source_columns(inputs, frame.columns):
+        raise ValueError(f"The frame lacks {', '.join(missing)}; it has {', '.join(frame.columns)}")
+    return functools.reduce(_with_input, inputs, frame)
+
+
+def _with_input(frame: pl.DataFrame, name: str) -> pl.DataFrame:
+    if name in frame.columns:
+        has_nan = frame.schema[name].is_float() and frame[name].is_nan().any()
+        return frame.with_columns(frame[name].fill_nan(None)) if has_nan else frame
+    if name in _DEFAULTS:
+        return frame.with_columns(pl.lit(_DEFAULTS[name], pl.Float64).alias(name))
+    needs = parameters(_DERIVED[name])
+    frame, value = functools.reduce(_with_input, needs, frame), call(_DERIVED[name]).alias(name)
+    time = next((frame[column] for column in needs if column in _TIME_COLUMNS), None)
+    if time is not None and (time.has_nulls() or time.n_unique() < time.len()):
+        raise ValueError(f"{time.name} has a repeated or missing value; give one station's rows, each once")
+    if time is None or time.is_sorted():
+        return frame.with_columns(value)
+    order = time.arg_sort()
+    return frame.with_columns(frame[order].select(value).to_series().gather(order.arg_sort()))
+
+
+def neighbour(value: Expr, start_utc: Expr, solar_altitude_deg: Expr, hours: int) -> Expr:
+    """The value so many hours later. It is null across a gap and in the dark."""
+    is_adjacent = start_utc.shift(-hours) - start_utc == timedelta(hours=hours)
+    return pl.when(is_adjacent & (solar_altitude_deg.shift(-hours) > 0)).then(value.shift(-hours))
+
+
+def neighbours(value: Expr, start_utc: Expr, solar_altitude_deg: Expr) -> list[Expr]:
+    """The value in the hour before and in the hour after."""
+    return [neighbour(value, start_utc, solar_altitude_deg, hours) for hours in (-1, 1)]
+
+
+@derived
+def sin_altitude(solar_altitude_deg: Expr) -> Expr:
+    return solar_altitude_deg.radians().sin()
+
+
+@derived
+def air_mass(solar_altitude_deg: Expr) -> Expr:
+    """Relative optical air mass, by Kasten and Young (1989)."""
+    altitude = solar_altitude_deg.clip(0)
+    return 1 / (altitude.radians().sin() + 0.50572 * (altitude + 6.07995) ** -1.6364)
+
+
+@derived
+def absolute_air_mass(air_mass: Expr, pressure_hpa: Expr, altitude_m: Expr) -> Expr:
+    """Air mass at the measured pressure, or else at that of the standard atmosphere at the site."""
+    standard = (1 - 2.25577e-5 * altitude_m) ** 5.25588
+    return air_mass * pl.coalesce(pressure_hpa / 1013.25, standard)
+
+
+@derived
+def solar_day(start_utc: Expr, solar_time_h: Expr) -> Expr:
+    """A number for each day from solar midnight to solar midnight, whatever the clock."""
+    midnight_h = start_utc.dt.epoch("s") / 3600 - solar_time_h
+    return (midnight_h.forward_fill().diff() > 12).fill_null(False).cum_sum()
+
+
+@derived
+def daily_kt(kt: Expr, extraterrestrial_w_m2: Expr, solar_day: Expr) -> Expr:
+    """The day's clearness index, from those of its hours that have one."""
+    covered = pl.when(kt.is_not_null()).then(extraterrestrial_w_m2)
+    return ((kt * covered).sum().over(solar_day) / covered.sum().over(solar_day)).fill_nan(None)
+
+
+@derived
+def persistence(kt: Expr, start_utc: Expr, solar_altitude_deg: Expr) -> Expr:
+    """Mean `kt` of the neighbouring hours; with none, the hour's own.
+
+    Each is capped at 1: an hour with a few minutes of sun has more twilight than extraterrestrial light.
+    """
+    capped = kt.clip(0, 1)
+    return pl.mean_horizontal(neighbours(capped, start_utc, solar_altitude_deg)).fill_null(capped)
+
+
+@derived
+def sunset_angle_deg(day_length_h: Expr) -> Expr:
+    return day_length_h * 7.5
+
+
+@derived
+def temperature_range_c(tmax_c: Expr, tmin_c: Expr) -> Expr:
+    """Null where the maximum is below the minimum."""
+    return pl.when(tmax_c >= tmin_c).then(tmax_c - tmin_c)
+
+
+@derived
+def cos_tilt(tilt_deg: Expr) -> Expr:
+    return tilt_deg.radians().cos()
+
+
+@derived
+def cos_incidence(
+    solar_altitude_deg: Expr, solar_azimuth_deg: Expr, tilt_deg: Expr, azimuth_deg: Expr
+) -> Expr:
+    """Cosine of the angle between the sun and a plane's normal; 0 with the sun behind the plane."""
+    altitude, tilt = solar_altitude_deg.radians(), tilt_deg.radians()
+    facing = (solar_azimuth_deg - azimuth_deg).radians().cos()
+    return (altitude.sin() * tilt.cos() + altitude.cos() * tilt.sin() * facing).clip(0)

@@ -1,0 +1,18 @@
+-- One row a station, profile variant, fit, month and measured component: the weighted deviation C.
+with measured_hours as (
+    select station, model, fit, month, quantity, observed_w_m2, deviation_pct
+    from profile_estimates
+    where observed_w_m2 > 0
+)
+
+select
+    station,
+    model,
+    fit,
+    month,
+    quantity,
+    sqrt(sum(observed_w_m2 * deviation_pct ^ 2) / sum(observed_w_m2)) as weighted_deviation_pct,
+    count(*) as hours
+from measured_hours
+group by station, model, fit, month, quantity
+order by station, model, fit, month, quantity

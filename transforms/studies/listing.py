@@ -1,0 +1,52 @@
+"""The model catalogue, read from the definitions."""
+
+import math
+import typing
+
+import polars as pl
+
+from heliobase.models.model import Entry, Family, Model, Scale
+from heliobase.models.registry import all_entries
+
+
+def catalogue() -> pl.DataFrame:
+    """The `models` table. A model that runs on shorter intervals is listed where it is ranked, by hours."""
+    rows = [
+        _row(entry, "hourly" if scale == "subhourly" else scale)
+        for family in typing.get_args(Family)
+        for scale in typing.get_args(Scale)
+        for entry in all_entries()
+        if entry.family == family and scale in entry.scales
+    ]
+    return pl.DataFrame(rows, infer_schema_length=None).unique(["model", "scale"], maintain_order=True)
+
+
+def _row(entry: Entry, scale: str) -> dict[str, object]:
+    model = entry if isinstance(entry, Model) else None
+    valid = model.valid if model else {}
+    ranges = [f"{name} {low:g} to {high:g}" for name, (low, high) in valid.items() if math.isfinite(high)]
+    return {
+        "family": entry.family,
+        "model": entry.name,
+        "scale": scale,
+        "inputs": ", ".join(entry.reads or (_measured(model) if model else ())),
+        "reference": entry.reference,
+        "description": " ".join(entry.description.split("\n\n")[0].split()),
+        "is_published": entry.is_published,
+        "coefficients": _coefficients(model) if model and model.is_published else None,
+        "valid_range": ", ".join(ranges) or None,
+        "confirmed_by": entry.confirmed_by,
+        "correction": entry.correction,
+    }
+
+
+def _coefficients(model: Model) -> str | None:
+    if model.bins:
+        return f"{', '.join(model.coefficients)} in {len(model.bins.labels)} bins"
+    return ", ".join(f"{name} = {value:.10g}" for name, value in model.values.items()) or None
+
+
+def _measured(model: Model) -> list[str]:
+    return [name for name in model.columns if name not in {"start_utc", "date", "month"}] + (
+        ["neighbouring hours"] if "start_utc" in model.columns else []
+    )
