@@ -1,0 +1,37 @@
+"""The logger formats. Each module here is one, named as the `format` key names it, and defines `FORMAT`."""
+
+import importlib
+import pkgutil
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from heliobase.transforms.readers.block import Block
+from heliobase.transforms.readers.documents import Document
+from heliobase.transforms.readers.options import Options
+
+TEXT_KEYS = ("decimal", "encoding", "sheet")
+STAMP_KEYS = ("time", "time_format")
+
+
+@dataclass(frozen=True)
+class Format:
+    title: str
+    read: Callable[[Document, Options, dict[str, Any] | None], Iterator[Block]]
+    recognises: Callable[[Sequence[str]], bool]
+    """Whether a file with these first lines is of this format. Only `inspect` and hints rely on it."""
+    takes: tuple[str, ...] = ()
+    """The optional keys of a source that it uses, beside `missing`."""
+    needs: tuple[str, ...] = ()
+    generality: int = 0
+    """Where several formats recognise a file, the least general one is named."""
+
+
+@cache
+def format_names() -> tuple[str, ...]:
+    return tuple(sorted(module.name for module in pkgutil.iter_modules(__path__)))
+
+
+def get_format(name: str) -> Format:
+    return importlib.import_module(f"{__name__}.{name}").FORMAT

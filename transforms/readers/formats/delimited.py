@@ -1,0 +1,175 @@
+"""Any table of separated cells or in a workbook, with or without a header, under any preamble."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from heliobase.config.source import TimeParts
+from heliobase.config.units import UNITS, find_unit
+from heliobase.transforms.readers import limits
+from heliobase.transforms.readers.block import ReadError
+from heliobase.transforms.readers.cells import (
+    SPACES,
+    commonest,
+    find_separator,
+    is_date,
+    is_mark,
+    is_number,
+    is_time,
+    split,
+    trimmed,
+)
+from heliobase.transforms.readers.formats import STAMP_KEYS, TEXT_KEYS, Format
+from heliobase.transforms.readers.header import (
+    SAMPLE_ROWS,
+    Header,
+    name_columns,
+    number_columns,
+    units_by_name,
+)
+from heliobase.transforms.readers.names import fold
+from heliobase.transforms.readers.options import Options
+from heliobase.transforms.readers.rows import Conventions
+from heliobase.transforms.readers.table import TextTable
+
+MISSING = (-999.0, -999.9, -9999.0, -9999.9, -99999.0, -6999.0, -7999.0)
+
+Row = list[str]
+_HEADER_ROWS = 8
+_STAMP_NAME = re.compile(r"(date|fecha|time|timestamp|datetime|tiempo)\b")
+_UNIT_IN_NAME = re.compile(r"[(\[]([^()\[\]]+)[)\]]$| - (\S+)$")
+
+
+def find_header(lines: Sequence[str], options: Options) -> Header:
+    """Find the first row of data, and then the names among the lines above it."""
+    for count in (60, limits.HEAD_LINES):  # most preambles are short, and splitting lines is the cost
+        separator = find_separator(lines[:count])
+        rows = [split(line, separator) for line in lines[:count]]
+        first = _first_row(rows)
+        if first < count - SAMPLE_ROWS or len(lines) <= count:
+            break
+    if first == limits.HEAD_LINES:
+        raise ReadError(f"no row of data in its first {limits.HEAD_LINES} lines")
+    sample = [row for row in rows[first:] if any(row)][:SAMPLE_ROWS]
+    names_at = _names_row(rows[:first], sample, options)
+    if names_at is None:
+        if not sample and any(map(any, rows)):
+            raise ReadError("it holds no table: no header, and no row of dates or numbers")
+        names, required = number_columns(sample)
+        return Header(separator, names, required, {}, _stamp(names, sample), False, False, 0, first, sample)
+    cells = rows[names_at]
+    joins = False
+    if separator == SPACES and sample:
+        cells, sample, joins = _fit_to_spaces(lines[names_at], cells, sample)
+    names, required = name_columns([cells[0].lstrip("# "), *cells[1:]])
+    below = [i for i in range(names_at + 1, first) if any(rows[i]) and not any(map(is_number, rows[i]))]
+    units = {name: found[1] or found[2] for name in names if (found := _UNIT_IN_NAME.search(name))}
+    if stated := next((rows[i] for i in below if _is_units(rows[i])), None):
+        units |= units_by_name(names, stated) if separator != SPACES or len(stated) == len(names) else {}
+    end = max([names_at, *(i for i in below if not any(map(is_date, rows[i])))]) + 1
+    return Header(separator, names, required, units, _stamp(names, sample), joins, True, 0, end, sample)
+
+
+def _first_row(rows: list[Row]) -> int:
+    """The first row with a date where most rows have theirs; without dates, the first that is mostly numbers."""
+    last = [row for row in rows if any(row)][-SAMPLE_ROWS:]
+    dated = Counter(i for row in last for i, cell in enumerate(row) if is_date(cell))
+    width = commonest((len(row) for row in last if any(map(is_number, row))), 0)
+    if not dated or max(dated.values()) < sum(map(_is_numeric, last)) / 2:
+        found = (i for i, row in enumerate(rows) if _is_numeric(row) and len(row) > width / 2)
+        return next(found, len(rows))
+    column = dated.most_common(1)[0][0]
+    has_date = [len(row) > column and is_date(row[column]) for row in rows]
+    full = (
+        i for i, row in enumerate(rows) if has_date[i] and len(row) > width / 2 and any(map(is_number, row))
+    )
+    first = next(full, max(i for i, found in enumerate(has_date) if found))
+    for index in reversed(range(first)):
+        if has_date[index] and len(rows[index]) >= len(trimmed(rows[first])):
+            first = index
+        elif any(rows[index]):
+            break
+    return first
+
+
+def _is_numeric(row: Row) -> bool:
+    numbers = sum(map(is_number, row))
+    return numbers >= 2 and numbers > sum(not (is_number(c) or is_mark(c) or is_time(c)) for c in row)
+
+
+def _names_row(above: list[Row], sample: list[Row], options: Options) -> int | None:
+    """Of the rows above the data, the one that holds the `time` column or else the most distinct words."""
+    time = options.time.model_dump().values() if isinstance(options.time, TimeParts) else options.time
+    refs = [time] if time is None or isinstance(time, str | int) else time
+    wanted = {fold(ref) for ref in refs if isinstance(ref, str)}
+    width = commonest((len(trimmed(row)) for row in sample), 2)
+
+    def merit(index: int) -> tuple[bool, int, int]:
+        words = {fold(cell) for cell in above[index] if re.search(r"[^\W\d]", cell) and not is_date(cell)}
+        count = 0 if _is_units(above[index]) else min(len(words), width) if sample else len(words)
+        return bool(wanted & words) and len(words) > 1, count, index
+
+    filled = [i for i, row in enumerate(above) if any(row) and not row[0].lower().startswith("sep=")]
+    has_time, count, best = max(map(merit, filled[-_HEADER_ROWS:]), default=(False, 0, 0))
+    nameless_first = count == width - 1 and count > 0 and not above[best][0]
+    return best if has_time or nameless_first or count > width / 2 else None
+
+
+def _is_units(row: Row) -> bool:
+    def is_unit(cell: str) -> bool:
+        return bool(re.fullmatch(r"[(\[].*[)\]]|m/s|km/h|TS|RN", cell)) or any(
+            find_unit(v, cell) for v in UNITS
+        )
+
+    filled = [cell for cell in row[:12] if cell]
+    if not filled or _STAMP_NAME.match(fold(filled[0])):  # "Date, T, V" names its columns
+        return False
+    return 2 * sum(map(is_unit, filled)) >= len(filled)
+
+
+def _fit_to_spaces(line: str, cells: Row, sample: list[Row]) -> tuple[Row, list[Row], bool]:
+    """Match names to cells where both may hold single spaces: "Solar Rad", "2011-03-02 09:00"."""
+    width = commonest(map(len, sample), 0)
+    at = next((i for i, cell in enumerate(sample[0][1:]) if is_time(cell) and is_date(sample[0][i])), None)
+    words = cells[1:] if cells[0] == "#" else cells
+    for names in (re.split(r"\s{2,}", line.strip("# ")), words):
+        names = [name.strip('"') for name in names]  # noqa: PLW2901
+        if len(names) == width:
+            return names, sample, False
+        if len(names) == width - 1 and at is not None:
+            return names, [[*row[:at], " ".join(row[at : at + 2]), *row[at + 2 :]] for row in sample], True
+    return cells, sample, False
+
+
+def _stamp(names: Sequence[str], sample: list[Row]) -> tuple[str, ...]:
+    """The column of dates, with the column of times if it has none. Empty unless the choice is plain."""
+
+    def mostly(test: object, index: int) -> bool:
+        return 2 * sum(len(row) > index and test(row[index]) for row in sample[:5]) > len(sample[:5])  # type: ignore[operator]
+
+    dated = [i for i in range(len(names)) if mostly(is_date, i)]
+    named = [i for i in dated or range(len(names)) if _STAMP_NAME.match(fold(names[i]))]
+    if len(dated) != 1 and len(named) != 1:
+        return ()
+    date = dated[0] if len(dated) == 1 else named[0]
+    if any(
+        ":" in row[date] for row in sample if len(row) > date and not re.search(r" 0?0:00(:00)?$", row[date])
+    ):
+        return (names[date],)
+    beside = [i for i in (date + 1, date - 1) if 0 <= i < len(names) and mostly(is_time, i)]
+    beside = [
+        i
+        for i in beside
+        if len({row[i] for row in sample if len(row) > i}) > 1 or fold(names[i]) in ("time", "hora")
+    ]
+    one_a_day = len(sample) > 2 and len({row[date] for row in sample if len(row) > date}) == len(sample)
+    return (names[date], names[beside[0]]) if beside and not one_a_day else (names[date],)
+
+
+FORMAT = Format(
+    "delimited text or a workbook",
+    TextTable(find_header, Conventions(MISSING)),
+    recognises=lambda lines: True,
+    takes=(*STAMP_KEYS, *TEXT_KEYS, "first_year"),
+    generality=2,
+)

@@ -1,0 +1,59 @@
+"""What a format makes of the lines above a table's rows."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from heliobase.transforms.readers import limits
+from heliobase.transforms.readers.cells import commonest, split, trimmed
+from heliobase.transforms.readers.names import unique_names
+from heliobase.transforms.readers.options import Options
+
+
+@dataclass(frozen=True)
+class Header:
+    """Two headers are equal when their rows are read alike, wherever they stand."""
+
+    separator: str
+    names: tuple[str, ...]
+    required: int
+    """The fields that a row must have. Nameless columns at the end may be left out."""
+    units: dict[str, str] = field(default_factory=dict)
+    stamp: tuple[str, ...] = ()
+    """The columns that spell the stamp, unless the source's `time` says otherwise."""
+    joins_stamp: bool = False
+    """Cells are separated by spaces, and the one between date and time does not count."""
+    named: bool = True
+    start: int = field(default=0, compare=False)
+    """Its first line, from 0 among the lines examined."""
+    end: int = field(default=0, compare=False)
+    """The first line after it."""
+    sample: Sequence[Sequence[str]] = field(default=(), compare=False)
+    """The cells of the first rows."""
+
+
+HeaderFinder = Callable[[Sequence[str], Options], Header]
+"""Given the first lines of a file, or those from a stretch of text in the middle of one."""
+
+SAMPLE_ROWS = 20
+
+
+def sample_rows(lines: Sequence[str], separator: str) -> list[list[str]]:
+    rows = (split(line, separator) for line in lines[: 2 * SAMPLE_ROWS] if line.strip())
+    return [row for row in rows if any(row)][:SAMPLE_ROWS]
+
+
+def name_columns(cells: Sequence[str]) -> tuple[tuple[str, ...], int]:
+    """A header row's names, and how many of them a row must fill."""
+    limits.check_columns(len(cells))
+    return unique_names(cells), len(trimmed(cells))
+
+
+def number_columns(rows: Sequence[Sequence[str]]) -> tuple[tuple[str, ...], int]:
+    """The same for a table with no header, from the width of most of its rows."""
+    width = commonest(map(len, rows), 0)
+    limits.check_columns(width)
+    return unique_names([""] * width), width
+
+
+def units_by_name(names: Sequence[str], cells: Sequence[str]) -> dict[str, str]:
+    return {name: unit.strip("()[] ") for name, unit in zip(names, cells, strict=False) if unit}

@@ -1,0 +1,125 @@
+"""Reading a source's file, whatever its format and packing."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from heliobase.config.errors import suggest
+from heliobase.config.source import Source, TimeParts
+from heliobase.transforms.readers.aside import note
+from heliobase.transforms.readers.block import LINE, STAMP, Block, Layout, ReadError
+from heliobase.transforms.readers.documents import Document, open_documents
+from heliobase.transforms.readers.formats import Format, format_names, get_format
+from heliobase.transforms.readers.last_line import CUT
+from heliobase.transforms.readers.options import Options
+from heliobase.transforms.readers.text import first_lines
+
+_ALWAYS = {"format", "interval", "missing"}
+
+
+def check_source(source: Source) -> None:
+    """Raise a ValueError if the source's format is unknown, or its keys do not suit that format."""
+    if source.format not in format_names():
+        raise ValueError(f"unknown format '{source.format}'; {suggest(source.format, format_names())}")
+    form, given = get_format(source.format), source.reading_options().keys()
+    if lacking := [key for key in form.needs if key not in given]:
+        raise ValueError(
+            f"format '{source.format}' needs `{lacking[0]}`; `heliobase inspect FILE` suggests it"
+        )
+    if unused := sorted(given - {*_ALWAYS, *form.takes, *form.needs}):
+        raise ValueError(f"format '{source.format}' has no use for `{unused[0]}`; remove it")
+    yearless = isinstance(source.time, TimeParts) and source.time.year is None and source.time.date is None
+    if yearless and source.first_year is None:
+        raise ValueError(
+            '`time` has no year; add its column, or first_year = 2011, or first_year = "file name"'
+        )
+    if source.first_year is not None and not yearless:
+        raise ValueError("`first_year` serves only where `time` is in parts and has no year; remove it")
+
+
+def read_logger(path: Path, source: Source, resume: dict[str, Any] | None = None) -> Iterator[Block]:
+    """The file's rows; with `resume` from an earlier reading's last block, only those added since.
+
+    A `ReadError` may come after some blocks, and voids them.
+    """
+    with open_documents(path, source.sheet) as documents:
+        yield from read_documents(documents, source.format, Options.of(source), resume)
+
+
+def read_documents(
+    documents: Sequence[Document], format_name: str, options: Options, resume: dict[str, Any] | None = None
+) -> Iterator[Block]:
+    if len(documents) == 1:
+        return _read_one(documents[0], format_name, options, resume)
+    return _read_several(documents, format_name, options)
+
+
+def recognise(document: Document) -> str:
+    """The name of the format that fits the document best."""
+    lines = first_lines(document)
+    fitting = [name for name in format_names() if get_format(name).recognises(lines)]
+    return min(fitting, key=lambda name: get_format(name).generality)
+
+
+def _read_one(
+    document: Document, format_name: str, options: Options, resume: dict[str, Any] | None
+) -> Iterator[Block]:
+    form: Format = get_format(format_name)
+    try:
+        blocks = form.read(document, options, resume)
+        yield from blocks if resume else _unless_all_bad(blocks)
+    except ReadError as error:
+        likely = recognise(document)
+        if likely != format_name and get_format(likely).generality <= form.generality:
+            raise ReadError(f'{error}. It looks like format = "{likely}"') from error
+        raise
+
+
+def _unless_all_bad(blocks: Iterator[Block]) -> Iterator[Block]:
+    """A file with rows of which none can be read is not that kind of file, or is described wrongly."""
+    rows, causes = 0, []
+    for block in blocks:
+        rows += block.rows.height
+        if not rows and block.set_aside.height:
+            causes += block.set_aside.filter(pl.col("reason") != CUT).head(20).rows()
+        yield block
+    if not rows and causes:
+        line, reason, _ = next((cause for cause in causes if "interval =" in cause[1]), causes[0])
+        raise ReadError(f"no row can be read; line {line}: {reason}")
+
+
+def _read_several(documents: Sequence[Document], format_name: str, options: Options) -> Iterator[Block]:
+    """An archive's files or a workbook's sheets, with lines numbered on from one to the next.
+
+    One that cannot be read, such as a page of notes, is set aside unless all are.
+    """
+    before, refusals = 0, []
+    for document in documents:
+        last, held, given = 0, None, False
+        try:
+            for block in _read_one(document, format_name, options, None):
+                if held is not None and (given or held.rows.height):
+                    given = True
+                if held is not None:
+                    yield held
+                held = _renumbered(block, document.name, before)
+                last = max(last, block.rows[LINE].max() or 0, block.set_aside["line"].max() or 0)  # type: ignore[type-var, assignment]
+        except ReadError as error:
+            refusals.append(f"{document.name}: {error}")
+            if given or len(refusals) == len(documents):
+                raise ReadError(refusals[-1 if given else 0]) from error
+            no_rows = pl.DataFrame(schema={LINE: pl.UInt32, STAMP: pl.Datetime("us")})
+            held, last = Block(Layout(()), no_rows, note(before + 1, refusals[-1])), max(last, 1)
+        if held is not None:
+            yield held
+        before += last
+
+
+def _renumbered(block: Block, name: str, before: int) -> Block:
+    aside = block.set_aside.with_columns(
+        pl.col("line") + before, reason=pl.format("{}, line {}: {}", pl.lit(name), "line", "reason")
+    )
+    return replace(block, rows=block.rows.with_columns(pl.col(LINE) + before), set_aside=aside, resume=None)

@@ -1,0 +1,55 @@
+"""Column names: made unique, and found again whatever their case, accents and padding."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+from heliobase.config.errors import suggest
+from heliobase.config.source import ColumnRef
+from heliobase.transforms.readers.block import LINE, STAMP, STAMP_OFFSET, Layout, ReadError
+
+
+@lru_cache(maxsize=8192)
+def fold(name: str) -> str:
+    """`name` without case, accents or extra spaces."""
+    letters = unicodedata.normalize("NFKD", name.replace("º", "°").replace("_", " "))
+    return " ".join("".join(c for c in letters if not unicodedata.combining(c)).casefold().split())
+
+
+def unique_names(cells: Sequence[str]) -> tuple[str, ...]:
+    """A header's cells as names: `column_3` where there is none, `Temp_2` for the second `Temp`."""
+    taken = {LINE, STAMP, STAMP_OFFSET}
+    names = []
+    for position, cell in enumerate(cells, 1):
+        # polars takes "*" and "^...$" for patterns rather than names
+        base = re.sub(r"^\*$|^\^(?=.*\$$)", "", " ".join(cell.split())) or f"column_{position}"
+        name, copy = base, 1
+        while name.casefold() in taken:
+            copy += 1
+            name = f"{base}_{copy}"
+        taken.add(name.casefold())
+        names.append(name)
+    return tuple(names)
+
+
+def find_name(names: Sequence[str], ref: ColumnRef) -> str | None:
+    if isinstance(ref, int):
+        return names[ref - 1] if 1 <= ref <= len(names) else None
+    if ref in names:
+        return ref
+    alike = [name for name in names if fold(name) == fold(ref)]
+    return alike[0] if len(alike) == 1 else None
+
+
+def find_column(layout: Layout, ref: ColumnRef) -> str | None:
+    """The column that a name or a position from 1 refers to, if the layout has it."""
+    return find_name(layout.columns, ref)
+
+
+def time_column(names: Sequence[str], ref: ColumnRef) -> str:
+    if name := find_name(names, ref):
+        return name
+    if isinstance(ref, int):
+        raise ReadError(f"`time` names column {ref}, but the file has {len(names)} columns")
+    raise ReadError(f"`time` names the column '{ref}', which the file lacks; {suggest(ref, names[:40])}")

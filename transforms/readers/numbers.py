@@ -1,0 +1,139 @@
+"""Cells into numbers, whichever mark the file uses for decimals and for thousands."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from heliobase.transforms.readers.aside import gather, set_aside
+from heliobase.transforms.readers.block import LINE, ReadError
+from heliobase.transforms.readers.cells import TEXT_MARKS
+from heliobase.transforms.readers.header import Header
+
+_OTHER = {".": ",", ",": "."}
+_EITHER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
+"""1.234 is just over one, or just over a thousand."""
+
+
+def _plain(mark: str) -> str:
+    return rf"^[-+]?\d*[{mark}]\d+(?:[eE][-+]?\d+)?$"
+
+
+def _grouped(mark: str) -> str:
+    return rf"^[-+]?[1-9]\d{{0,2}}(?:[{_OTHER[mark]} ']\d{{3}})+(?:[{mark}]\d*)?$"
+
+
+@dataclass
+class NumberHabits:
+    """What the rows read so far have shown. It carries over from one block to the next."""
+
+    stated: str | None = None
+    """The source's `decimal`."""
+    decimal: str | None = None
+    fallback: str | None = None
+    """The mark to assume where no cell shows it."""
+    numeric: set[str] = field(default_factory=set)
+    """Columns that have held a number, and so stay numeric."""
+
+
+def decimal_shown(header: Header) -> str | None:
+    """The decimal mark, if the first rows leave no doubt."""
+    cells = [cell for row in header.sample[:5] for cell in row]
+    if header.separator == "," and not any("," in cell for cell in cells):
+        return "."
+    telling = [cell for cell in cells if not re.match(_EITHER, cell)]
+    shown = [mark for mark in _OTHER if any(map(re.compile(_plain(mark)).match, telling))]
+    return shown[0] if len(shown) == 1 else None
+
+
+def to_numbers(
+    cells: pl.DataFrame, names: Sequence[str], habits: NumberHabits, marks: Collection[float | str] = ()
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """`cells` with `names` as Float64, but for columns that hold only words; and the junk cells.
+
+    A mark for "no value" becomes null, and so does junk.
+    """
+    types = cells.schema
+    parsed = [name for name in names if types[name] == pl.Float64]
+    texts = [name for name in names if types[name] == pl.String]
+    if unbounded := [name for name in parsed if not cells[name].is_finite().all()]:
+        cells = cells.with_columns(_finite(pl.col(name)) for name in unbounded)
+    habits.numeric.update(name for name in parsed if cells[name].null_count() < cells.height)
+    if not texts:
+        return cells, gather([])
+    words = [*TEXT_MARKS, *(mark.strip().lower() for mark in marks if isinstance(mark, str))]
+    cell = pl.col(texts).str.strip_chars()
+    cells = cells.with_columns(pl.when(~cell.str.to_lowercase().is_in(words)).then(cell).name.keep())
+    decimals = _decimal_marks(cells, texts, habits)
+    numbers = cells.select(_number(cells[name], decimals[name]) for name in texts)
+    habits.numeric.update(column.name for column in numbers if column.null_count() < cells.height)
+    numeric = [name for name in texts if name in habits.numeric or cells[name].null_count() == cells.height]
+    junk = [
+        set_aside(
+            cells.filter(cells[name].is_not_null() & numbers[name].is_null()),
+            pl.format(
+                "{}: '{}' is not a number; the rest of the row is kept",
+                pl.lit(name),
+                pl.col(name).str.head(40),
+            ),
+            pl.col(name),
+        )
+        for name in numeric
+        if numbers[name].null_count() > cells[name].null_count()
+    ]
+    return cells.with_columns(numbers.select(numeric)), gather(junk)
+
+
+def _finite(number: pl.Expr) -> pl.Expr:
+    return pl.when(number.is_finite()).then(number)
+
+
+def _number(cells: pl.Series, mark: str) -> pl.Expr:
+    """A cell with the other mark is read too, where it can only be a decimal."""
+    cell = pl.col(cells.name)
+    if cells.str.contains(r"\d[ ']\d|," if mark == "." else r"\d[ ']\d|[.,]").any():
+        ungrouped = cell.str.replace_all(f"[{_OTHER[mark]} ']", "")
+        cell = pl.when(cell.str.contains(_grouped(mark))).then(ungrouped).otherwise(cell)
+        cell = cell.str.replace(",", ".", literal=True)
+    return _finite(cell.cast(pl.Float64, strict=False)).alias(cells.name)
+
+
+def _decimal_marks(cells: pl.DataFrame, names: Sequence[str], habits: NumberHabits) -> dict[str, str]:
+    """For each column, the mark that most of its telling cells show; failing that, the file's."""
+    if habits.stated:
+        return dict.fromkeys(names, habits.stated)
+    votes = dict(zip(names, cells.select(_votes(name) for name in names).row(0), strict=True))
+    if total := sum(votes.values()):
+        habits.decimal = "." if total > 0 else ","
+    marks = {}
+    for name, lead in votes.items():
+        own = None if lead == 0 else "." if lead > 0 else ","
+        marks[name] = own or habits.decimal or _mark_without_evidence(cells, name, habits.fallback)
+    return marks
+
+
+def _votes(name: str) -> pl.Expr:
+    """How many more cells show a decimal point than a decimal comma."""
+    cell = pl.col(name)
+    telling = ~cell.str.contains(_EITHER)
+
+    def showing(mark: str) -> pl.Expr:
+        both = cell.str.contains(_grouped(mark)) & cell.str.contains(mark, literal=True)
+        return (telling & (cell.str.contains(_plain(mark)) | both)).sum().cast(pl.Int64)
+
+    return (showing(".") - showing(",")).alias(name)
+
+
+def _mark_without_evidence(cells: pl.DataFrame, name: str, fallback: str | None) -> str:
+    doubtful = cells.filter(pl.col(name).str.contains(_EITHER))
+    if doubtful.is_empty():
+        return "."
+    line, cell = doubtful.select(LINE, name).row(0)
+    mark = cell[-4]
+    if mark == fallback or cells[name].str.contains(r"^[-+]?\d{4}").any():
+        return mark
+    raise ReadError(
+        f"line {line}: '{cell}' in {name} may have decimals or thousands, and no other number tells which; "
+        f'add decimal = "{mark}" to the source for decimals, or decimal = "{_OTHER[mark]}" for thousands'
+    )

@@ -1,0 +1,112 @@
+"""Cells into a block: numbers, stamps and the interval check, with memory of the blocks before."""
+
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from heliobase.config.source import TimeParts
+from heliobase.transforms.readers.aside import gather, set_aside
+from heliobase.transforms.readers.block import LINE, STAMP, STAMP_OFFSET, Block, Layout
+from heliobase.transforms.readers.cadence import check_cadence, is_on_step
+from heliobase.transforms.readers.dates import BARE
+from heliobase.transforms.readers.header import Header
+from heliobase.transforms.readers.names import time_column
+from heliobase.transforms.readers.numbers import NumberHabits, to_numbers
+from heliobase.transforms.readers.options import Options
+from heliobase.transforms.readers.stamps import (
+    EARLIEST,
+    LATEST,
+    StampHabits,
+    read_stamps,
+    stamp_text,
+    text_columns,
+)
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """What a format fixes about its rows."""
+
+    missing: tuple[float, ...] = ()
+    label: str | None = None
+    utc_offset_s: int | None = None
+    dates_name_days: bool = True
+    """False where a bare date is a midnight that lost its 00:00 in a spreadsheet."""
+
+
+@dataclass
+class RowReader:
+    """Makes the blocks of one file, in order."""
+
+    options: Options
+    conventions: Conventions
+    numbers: NumberHabits = field(default_factory=NumberHabits)
+    stamps: StampHabits = field(default_factory=StampHabits)
+    previous: int | None = None
+    """The last stamp taken under the present header, in microseconds."""
+    steady: bool = False
+    """The last rows were one interval apart, so that no later row can cast doubt on them."""
+
+    def block(self, header: Header, cells: pl.DataFrame, aside: pl.DataFrame) -> Block:
+        if cells.is_empty():
+            return Block(self._layout(header, False), _no_rows(header), aside)
+        spelling = text_columns(header, self.options)
+        values = [name for name in header.names if name not in spelling]
+        cells, junk = to_numbers(cells, values, self.numbers, self.options.missing)
+        stamps = read_stamps(cells, header, self.options, self.stamps)
+        rows = stamps.hstack(cells.get_columns())
+        rows, unstamped = self._stamped(rows, header, spelling)
+        bare = bool(rows[BARE].all()) and rows.height > 0
+        offset = [STAMP_OFFSET] if STAMP_OFFSET in rows.columns else []
+        rows = rows[[LINE, STAMP, *offset, *values]]
+        if self.conventions.utc_offset_s is not None and not offset:
+            rows = rows.with_columns(pl.lit(self.conventions.utc_offset_s, pl.Int32).alias(STAMP_OFFSET))
+        rows, off_step = check_cadence(rows, self.options.interval, self.previous, bare)
+        self._remember(rows, off_step)
+        if junk.height and rows.height < cells.height:
+            junk = junk.filter(pl.col("line").is_in(rows[LINE].cast(pl.Int64).implode()))
+        return Block(self._layout(header, bare), rows, gather([aside, junk, unstamped, off_step]))
+
+    def _layout(self, header: Header, bare: bool) -> Layout:
+        dated = (
+            bare and self.conventions.dates_name_days and (self.options.daily or not self.options.interval)
+        )
+        return Layout(header.names, header.units, self.conventions.missing, dated, self.conventions.label)
+
+    def _stamped(
+        self, rows: pl.DataFrame, header: Header, spelling: list[str]
+    ) -> tuple[pl.DataFrame, pl.DataFrame]:
+        stamps = rows[STAMP]
+        sound = ((stamps >= EARLIEST) & (stamps < LATEST)).fill_null(False)
+        if sound.all():
+            return rows, gather([])
+        bad = rows.filter(~sound)
+        if isinstance(time := self.options.time, TimeParts):
+            names = [time_column(header.names, ref) for ref in time.model_dump(exclude_none=True).values()]
+            shown = pl.concat_str(
+                [pl.col(name).cast(pl.String).str.strip_suffix(".0") for name in names],
+                separator=" ",
+                ignore_nulls=True,
+            )
+        else:
+            shown = pl.lit(stamp_text(bad, spelling)).fill_null("")
+        bad = bad.with_columns(shown.str.head(40).alias(STAMP))
+        filled = pl.any_horizontal(pl.col(header.names).is_not_null())
+        fit = f' in time_format "{self.options.time_format}"' if self.options.time_format else ""
+        reason = pl.format("'{}' is not a date and time{}", STAMP, pl.lit(fit))
+        return rows.filter(sound), set_aside(bad.filter(filled), reason)
+
+    def _remember(self, rows: pl.DataFrame, off_step: pl.DataFrame) -> None:
+        last = [self.previous, *rows[STAMP].tail(2).to_physical()][-2:]
+        if rows.height:
+            interval = self.options.interval
+            self.steady = bool(interval and last[0] is not None and is_on_step(last[1] - last[0], interval))  # type: ignore[operator]
+            self.previous = last[1]
+        if off_step.height:
+            self.steady = False
+
+
+def _no_rows(header: Header) -> pl.DataFrame:
+    return pl.DataFrame(
+        schema={LINE: pl.UInt32, STAMP: pl.Datetime("us"), **dict.fromkeys(header.names, pl.Float64)}
+    )

@@ -1,0 +1,78 @@
+"""A workbook's sheets as tab-separated text, so that every text format can also be read from one."""
+
+import re
+import zipfile
+
+import polars as pl
+
+from heliobase.config.errors import suggest
+from heliobase.transforms.readers import limits
+from heliobase.transforms.readers.block import ReadError
+from heliobase.transforms.readers.names import fold
+
+_DATE_CELL = r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)?$"
+
+
+def is_workbook(archive: zipfile.ZipFile) -> bool:
+    names = set(archive.namelist())
+    if not names & {"xl/workbook.xml", "xl/workbook.bin"} and not {"mimetype", "content.xml"} <= names:
+        return False
+    for name in names:
+        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+            with archive.open(name) as sheet:
+                _check_extent(sheet.read(4096))
+    return True
+
+
+def _check_extent(xml: bytes) -> None:
+    """One stray cell far from the table would have the whole rectangle up to it held in memory."""
+    if corner := re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', xml):
+        columns = sum(26**place * (letter - 64) for place, letter in enumerate(reversed(corner[1])))
+        if columns * int(corner[2]) > limits.SHEET_CELLS:
+            raise ReadError(
+                f"a sheet reaches cell {(corner[1] + corner[2]).decode()}, over the limit of "
+                f"{limits.SHEET_CELLS:,} cells; delete the empty rows and columns around the table"
+            )
+
+
+def sheets_as_text(data: bytes, only: str | None) -> dict[str, bytes]:
+    """By name, each sheet that holds anything. A line's number is its row's."""
+    import fastexcel
+
+    try:
+        book = fastexcel.read_excel(data)
+        names = [name for name in book.sheet_names if only is None or fold(name) == fold(only)]
+        if only is not None and not names:
+            raise ReadError(f"it has no sheet '{only}'; {suggest(only, book.sheet_names)}")
+        sheets = {
+            name: book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
+            for name in names
+        }
+    except fastexcel.FastExcelError as error:
+        cause = str(error).splitlines()[0]
+        raise ReadError(f"the workbook is damaged, or has a password ({cause})") from error
+    texts = {name: _as_text(cells) for name, cells in sheets.items() if cells.width and cells.height}
+    return texts or {names[0]: b""}
+
+
+def _as_text(cells: pl.DataFrame) -> bytes:
+    limits.check_columns(cells.width)
+    cells = cells.select(_as_shown(pl.col(name).cast(pl.String)).alias(name) for name in cells.columns)
+    if cells.width == 1:  # a text file opened with the wrong separator: each cell is a whole line
+        return cells.write_csv(include_header=False, quote_style="never").encode()
+    return cells.write_csv(include_header=False, separator="\t").encode()
+
+
+def _as_shown(cell: pl.Expr) -> pl.Expr:
+    """A sheet has one type for dates, times of day and both; write each as what it is."""
+    is_date = cell.str.contains(_DATE_CELL)
+    only_days = (cell.str.ends_with(" 00:00:00") | ~is_date).all()
+    return (
+        pl.when(is_date & cell.str.contains("^1899-12-3[01]"))
+        .then(cell.str.slice(11))
+        .when(cell == "1900-01-01 00:00:00")
+        .then(pl.lit("24:00:00"))
+        .when(is_date & only_days)
+        .then(cell.str.slice(0, 10))
+        .otherwise(cell.str.replace_all(r"[\r\n\t]+", " "))
+    )
