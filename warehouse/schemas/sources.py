@@ -95,6 +95,27 @@ SMN_DAILY = Table(
         c.TMAX,
         c.TMIN,
         c.RAIN,
+        Column(
+            "extremes_from_hours",
+            "BOOLEAN",
+            "Whether tmax_c or tmin_c is only the extreme of hourly readings, which understates the range",
+        ),
+    ),
+)
+
+SMN_CONFLICTS = Table(
+    "smn_conflicts",
+    "One row a value in a weather-service file that lost to a different one for the same station and day.",
+    key=("smn_station", "date", "quantity", "other_path", "other_line"),
+    columns=(
+        _SMN_STATION,
+        c.DATE.meaning("Day, as the service names it"),
+        Column("quantity", "VARCHAR", "The column of smn_daily, whose name gives the unit"),
+        Column("value", "DOUBLE", "The value that is used"),
+        c.PATH.meaning("Its file"),
+        Column("other_value", "DOUBLE", "The value that is not"),
+        Column("other_path", "VARCHAR", "Its file"),
+        Column("other_line", "BIGINT", "Its line"),
     ),
 )
 
