@@ -39,6 +39,8 @@ class QcTest:
     stage: Stage
     action: Action
     source: str
+    finding_minutes: float | None = None
+    """Failing for this long in a day makes a finding; with None, nothing does."""
     thresholds: dict[str, float] = field(default_factory=dict)
 
     @property

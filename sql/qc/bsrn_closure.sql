@@ -6,7 +6,12 @@
 -- stage = "comparison"
 -- action = "invalidate"
 -- source = "Long and Shi (2008), as BSRN applies it"
--- thresholds = { tolerance = 0.08, low_sun_tolerance = 0.15, low_sun_deg = 15, least_ghi_w_m2 = 50 }
+-- finding_minutes = 120
+-- [thresholds]
+-- tolerance = 0.08
+-- low_sun_tolerance = 0.15
+-- low_sun_deg = 15
+-- least_ghi_w_m2 = 50
 case when ghi > $least_ghi_w_m2 then
     abs(ghi - (dni * cos_zenith + dhi))
     > (dni * cos_zenith + dhi) * if(solar_altitude_deg >= $low_sun_deg, $tolerance, $low_sun_tolerance)

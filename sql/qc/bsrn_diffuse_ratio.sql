@@ -6,7 +6,12 @@
 -- stage = "comparison"
 -- action = "invalidate"
 -- source = "Long and Shi (2008), as BSRN applies it"
--- thresholds = { ratio = 1.05, low_sun_ratio = 1.10, low_sun_deg = 15, least_ghi_w_m2 = 50 }
+-- finding_minutes = 120
+-- [thresholds]
+-- ratio = 1.05
+-- low_sun_ratio = 1.10
+-- low_sun_deg = 15
+-- least_ghi_w_m2 = 50
 case when ghi > $least_ghi_w_m2 then
     dhi / ghi >= if(solar_altitude_deg >= $low_sun_deg, $ratio, $low_sun_ratio)
 end

@@ -8,7 +8,11 @@
 -- stage = "sensor"
 -- action = "invalidate"
 -- source = "Long and Shi (2008), as BSRN applies it"
--- thresholds = { lowest_w_m2 = -4, high_sun_deg = 10, lowest_offset_w_m2 = -30, lowest_dni_w_m2 = -10 }
+-- [thresholds]
+-- lowest_w_m2 = -4
+-- high_sun_deg = 10
+-- lowest_offset_w_m2 = -30
+-- lowest_dni_w_m2 = -10
 case variable
     when 'ghi' then value > 1.5 * bsrn_scale_w_m2 + 100
     when 'dhi' then value > 0.95 * bsrn_scale_w_m2 + 50

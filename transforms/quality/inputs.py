@@ -1,33 +1,79 @@
-"""Columns that the tests' expressions use beside the readings themselves."""
+"""Columns that the tests' expressions use and that need no other reading: exclusions and the sun."""
 
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import numpy as np
 import polars as pl
 
-from heliobase.config import Station
+from heliobase.config import Plane, Station
+from heliobase.config.units import PLANE_PREFIX
+from heliobase.transforms.geometry import Floats
+
+DAY_S = 86400.0
+COMPONENTS = ("ghi", "dni", "dhi")
 
 
-def with_exclusions(
-    rows: pl.DataFrame, variables: Sequence[str], station: Station, duration_s: float
-) -> pl.DataFrame:
-    """Add `is_excluded:<variable>` to rows that are in order of time: whether an exclusion overlaps it."""
-    excluded = {name: np.zeros(rows.height, bool) for name in variables}
-    starts = rows["start_utc"]
+def overlapping(starts: pl.Series, duration_s: float, start: datetime, end: datetime | None) -> slice:
+    """The intervals, in order of time, that share some of a period. With no `end` it goes on."""
+    first = starts.search_sorted(start - timedelta(seconds=duration_s), side="right")
+    return slice(first, None if end is None else starts.search_sorted(end))
+
+
+def exclusions(
+    starts: pl.Series, duration_s: float, variables: Sequence[str], station: Station
+) -> dict[str, np.ndarray]:
+    """By variable, whether an exclusion overlaps the interval."""
+    excluded = {name: np.zeros(starts.len(), bool) for name in variables}
     for exclusion in station.exclusions:
-        earliest = exclusion.start - station.utc_offset - timedelta(seconds=duration_s)
-        first = starts.search_sorted(earliest, side="right")
-        last = None if exclusion.end is None else starts.search_sorted(exclusion.end - station.utc_offset)
+        end = exclusion.end and exclusion.end - station.utc_offset
+        rows = overlapping(starts, duration_s, exclusion.start - station.utc_offset, end)
         for name in set(exclusion.variables or variables) & set(variables):
-            excluded[name][first:last] = True
-    return rows.hstack([pl.Series(f"is_excluded:{name}", flags) for name, flags in excluded.items()])
+            excluded[name][rows] = True
+    return excluded
 
 
-def with_sky(rows: pl.DataFrame, station: Station) -> pl.DataFrame:
-    """Add what depends on the sun and the site alone."""
-    normal, horizontal = pl.col("extraterrestrial_normal_w_m2"), pl.col("extraterrestrial_w_m2")
+def with_sky(rows: pl.DataFrame, variables: Sequence[str], station: Station) -> pl.DataFrame:
+    """Add `bsrn_scale_w_m2` (G0n mu^1.2), `altitude_m` and each plane's `cos_incidence:<variable>`."""
+    normal = rows["extraterrestrial_normal_w_m2"].to_numpy()
+    mu = (rows["extraterrestrial_w_m2"].to_numpy() / normal).astype(np.float32)
+    planes = [name for name in variables if name.startswith(PLANE_PREFIX)]
     return rows.with_columns(
-        bsrn_scale_w_m2=normal * (horizontal / normal) ** 1.2,
+        *(
+            _cos_incidence(rows, station.planes[name.removeprefix(PLANE_PREFIX)]).alias(
+                f"cos_incidence:{name}"
+            )
+            for name in planes
+        ),
+        bsrn_scale_w_m2=normal * mu**1.2,
         altitude_m=pl.lit(station.altitude_m, pl.Float64),
     )
+
+
+def with_night(rows: pl.DataFrame, variables: Sequence[str]) -> pl.DataFrame:
+    """The same for dark rows, where all that scales with the sun is zero."""
+    planes = [f"cos_incidence:{name}" for name in variables if name.startswith(PLANE_PREFIX)]
+    names = ("cos_zenith", "extraterrestrial_w_m2", "bsrn_scale_w_m2", *planes)
+    zeros = pl.Series(np.zeros(rows.height))
+    return rows.hstack([zeros.alias(name) for name in names])
+
+
+def air_mass(altitude_deg: Floats) -> Floats:
+    """Kasten and Young's, with the sun no lower than the horizon."""
+    altitude = np.maximum(altitude_deg, 0)
+    return 1 / (np.sin(np.radians(altitude)) + 0.50572 * (altitude + 6.07995) ** -1.6364)
+
+
+def clear_scale(altitude_deg: Floats) -> Floats:
+    """Dividing kt by this gives Perez's kt', which is above 0.65 under a clear sky at any height of sun."""
+    return 1.031 * np.exp(-1.4 / (0.9 + 9.4 / air_mass(altitude_deg))) + 0.1
+
+
+def _cos_incidence(rows: pl.DataFrame, plane: Plane) -> pl.Series:
+    altitude, azimuth = (
+        np.radians(rows[name].to_numpy().astype(np.float32))
+        for name in ("solar_altitude_deg", "solar_azimuth_deg")
+    )
+    tilt, facing = np.radians([plane.tilt, plane.azimuth], dtype=np.float32)
+    cosine = np.sin(altitude) * np.cos(tilt) + np.cos(altitude) * np.sin(tilt) * np.cos(azimuth - facing)
+    return pl.Series(np.maximum(cosine, 0), dtype=pl.Float64)

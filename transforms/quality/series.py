@@ -1,16 +1,18 @@
 """The readings of one interval length, parted into the sheets that tests run on and joined again."""
 
+import functools
 from datetime import timedelta
 
 import numpy as np
 import polars as pl
 
 from heliobase.config import Station
-from heliobase.config.units import PLANE_PREFIX, UNITS
-from heliobase.transforms.quality.inputs import with_exclusions, with_sky
-from heliobase.transforms.quality.sheet import Masks, Sheet
+from heliobase.config.units import PLANE_PREFIX, UNITS, is_irradiance
+from heliobase.transforms.geometry import Floats
+from heliobase.transforms.quality import inputs
+from heliobase.transforms.quality.sheet import Sheet
 
-DAY_S = 86400.0
+_SUN_AT_NIGHT = ("start_utc", "duration_s", "solar_altitude_deg", "extraterrestrial_normal_w_m2")
 
 
 class Series:
@@ -20,60 +22,91 @@ class Series:
         self.duration_s = duration_s
         self.frame = frame
         self.variables = [name for name in frame.columns if name in UNITS or name.startswith(PLANE_PREFIX)]
-        self.seri_flags: dict[str, pl.Series] = {}
-        rows = with_exclusions(frame.select(pl.exclude("^_.*$")), self.variables, station, duration_s)
-        self._is_sunlit = (frame["sunlit_s"].to_numpy() > 0) | (duration_s == DAY_S)
-        self.sunlit = Sheet(with_sky(rows.filter(self._is_sunlit), station), self.variables, invalidating)
-        self.dark = Sheet(with_sky(rows.filter(~self._is_sunlit), station), self.variables, invalidating)
+        self.irradiances = list(filter(is_irradiance, self.variables))
+        self.seri_flags: dict[str, np.ndarray] = {}
+        self.is_sunlit = (frame["sunlit_s"].to_numpy() > 0) | (duration_s == inputs.DAY_S)
+        self.excluded = inputs.exclusions(frame["start_utc"], duration_s, self.variables, station)
+        excluded = [pl.Series(f"is_excluded:{name}", flags) for name, flags in self.excluded.items()]
+        by_day = frame.select(pl.exclude("^_.*$")).hstack(excluded).filter(self.is_sunlit)
+        by_night = frame.select(*_SUN_AT_NIGHT, *self.variables).hstack(excluded).filter(~self.is_sunlit)
+        self.sunlit = Sheet(inputs.with_sky(by_day, self.variables, station), self.variables, invalidating)
+        self.dark = Sheet(inputs.with_night(by_night, self.variables), self.variables, invalidating)
+
+    @functools.cached_property
+    def middle_s(self) -> Floats:
+        """The middle of each interval, in seconds since 1970."""
+        return self.frame["start_utc"].dt.epoch("us").to_numpy() / 1e6 + self.duration_s / 2
+
+    def add(self, columns: dict[str, np.ndarray]) -> None:
+        """Give both sheets columns that are in the order of the frame."""
+        self.sunlit.add({name: values[self.is_sunlit] for name, values in columns.items()})
+        self.dark.add({name: values[~self.is_sunlit] for name, values in columns.items()})
+
+    def in_order(self, by_day: np.ndarray, by_night: np.ndarray) -> np.ndarray:
+        """Values of the two sheets' rows, in the order of the frame."""
+        merged = np.empty(self.frame.height, by_day.dtype)
+        merged[self.is_sunlit], merged[~self.is_sunlit] = by_day, by_night
+        return merged
 
     def flagged(self, judged_alone: int) -> pl.DataFrame:
         """The frame as it came, with the verdicts. `judged_alone` masks the tests of a single sensor."""
         columns = []
         for name in self.variables:
-            failed, tested = self._masks(name)
-            missing = self.frame[name].is_null().arg_true()
-            invalid = failed & self.sunlit.invalidating
-            no_flags = pl.repeat(None, self.frame.height, dtype=pl.UInt8, eager=True)
+            failed = self.in_order(self.sunlit.failed[name], self.dark.failed[name])
+            tested = self.in_order(self.sunlit.tested[name], self.dark.tested[name])
             columns += [
                 pl.Series(f"{name}_failed", failed),
                 pl.Series(f"{name}_tested", tested),
-                pl.Series(f"{name}_is_valid", invalid == 0).scatter(missing, None),
-                self.seri_flags.get(name, no_flags).alias(f"{name}_seri"),
+                self._unless_missing(name, (failed & self.sunlit.invalidating) == 0).alias(
+                    f"{name}_is_valid"
+                ),
+                pl.lit(self.seri_flags.get(name)).cast(pl.UInt8).alias(f"{name}_seri"),
             ]
             if name == "ghi":
-                alone = invalid & np.uint64(judged_alone) == 0
-                columns.append(pl.Series("ghi_is_valid_alone", alone).scatter(missing, None))
-        return self.frame.hstack(columns)
+                stands_alone = (failed & (self.sunlit.invalidating & np.uint64(judged_alone))) == 0
+                columns.append(self._unless_missing(name, stands_alone).alias("ghi_is_valid_alone"))
+        return self.frame.with_columns(columns)
 
-    def _masks(self, variable: str) -> tuple[Masks, Masks]:
-        return (
-            self.in_order(self.sunlit.failed[variable], self.dark.failed[variable]),
-            self.in_order(self.sunlit.tested[variable], self.dark.tested[variable]),
-        )
-
-    def in_order(self, by_day: np.ndarray, by_night: np.ndarray) -> np.ndarray:
-        """Values of the two sheets' rows, in the order of the frame."""
-        merged = np.empty(self.frame.height, by_day.dtype)
-        merged[self._is_sunlit], merged[~self._is_sunlit] = by_day, by_night
-        return merged
+    @staticmethod
+    def _unless_missing(variable: str, verdicts: np.ndarray) -> pl.Expr:
+        return pl.when(pl.col(variable).is_not_null()).then(pl.Series(verdicts))
 
 
-def count_verdicts(flagged: pl.DataFrame, variable: str, utc_offset: timedelta) -> pl.DataFrame:
-    """Readings by month and verdicts. Neighbours mostly agree, so runs are counted, not rows."""
+def count_verdicts(
+    every: list[Series], flagged: dict[float, pl.DataFrame], utc_offset: timedelta
+) -> pl.DataFrame:
+    """The rows of `qc_counts`."""
+    held = [series for series in every if series.frame.height]
+    runs = [
+        _runs(flagged[series.duration_s], name, utc_offset) for series in held for name in series.variables
+    ]
+    keys = ["month", "variable", "is_sunlit", "failed", "tested", "is_valid"]
+    return pl.concat(runs).group_by(keys).sum().sort(keys) if runs else pl.DataFrame()
+
+
+def _runs(flagged: pl.DataFrame, variable: str, utc_offset: timedelta) -> pl.DataFrame:
+    """One row a run of readings with the same month and verdicts: far fewer to add up than readings."""
     starts = flagged["start_utc"]
     local = starts.gather([0, -1]) + utc_offset
     months = pl.date_range(local[0].date().replace(day=1), local[1].date(), "1mo", eager=True)
     is_first = np.zeros(flagged.height + 1, bool)
     is_first[starts.search_sorted(months.cast(starts.dtype) - utc_offset).to_numpy()] = True
-    for column in (flagged[f"{variable}_failed"], flagged[f"{variable}_tested"], flagged["sunlit_s"] > 0):
-        values = column.to_numpy()
+    for values in (
+        flagged[f"{variable}_failed"].to_numpy(),
+        flagged[f"{variable}_tested"].to_numpy(),
+        flagged["sunlit_s"].to_numpy() > 0,
+    ):
         is_first[1:-1] |= values[1:] != values[:-1]
     firsts = np.flatnonzero(is_first[:-1])
-    runs = flagged.select(
-        month=(pl.col("start_utc").gather(firsts) + utc_offset).dt.date().dt.month_start(),
-        variable=pl.lit(variable),
-        is_sunlit=pl.col("sunlit_s").gather(firsts) > 0,
-        **{key: pl.col(f"{variable}_{key}").gather(firsts) for key in ("failed", "tested", "is_valid")},
-        readings=pl.Series(np.diff(firsts, append=flagged.height)),
+    verdicts = {key: f"{variable}_{key}" for key in ("failed", "tested", "is_valid")}
+    return (
+        flagged.select("start_utc", "sunlit_s", **verdicts)[firsts]
+        .select(
+            *verdicts,
+            month=(pl.col("start_utc") + utc_offset).dt.date().dt.month_start(),
+            variable=pl.lit(variable),
+            is_sunlit=pl.col("sunlit_s") > 0,
+            readings=pl.Series(np.diff(firsts, append=flagged.height)),
+        )
+        .drop_nulls("is_valid")
     )
-    return runs.drop_nulls("is_valid")

@@ -1,13 +1,17 @@
 """Rows under test, with the verdicts so far."""
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from heliobase.transforms.geometry import Floats
+
 Masks = NDArray[np.uint64]
-Places = NDArray[np.integer]
+Places = NDArray[np.intp]
+Flags = NDArray[np.bool_]
 
 
 class Sheet:
@@ -21,22 +25,41 @@ class Sheet:
         self.rows = rows
         self.variables = list(variables)
         self.invalidating = np.uint64(invalidating)
+        self.logged: dict[str, Floats] = {name: rows[name].to_numpy() for name in variables}
+        """Every value, valid or not; NaN where it is missing."""
         self.failed = {name: np.zeros(rows.height, np.uint64) for name in variables}
         self.tested = {name: np.zeros(rows.height, np.uint64) for name in variables}
 
+    @functools.cached_property
+    def middle_s(self) -> Floats:
+        """The middle of each interval, in seconds since 1970."""
+        return self.rows["start_utc"].dt.epoch("us").to_numpy() / 1e6 + self["duration_s"] / 2
+
+    def __getitem__(self, column: str) -> Floats:
+        """A column, with NaN for null."""
+        return self.rows[column].to_numpy()
+
+    def add(self, columns: dict[str, np.ndarray]) -> None:
+        """NaN becomes null: to SQL it would be a number above all others."""
+        self.rows = self.rows.with_columns(
+            pl.Series(name, of, nan_to_null=True) for name, of in columns.items()
+        )
+
     def record(self, variable: str, failed: Masks, tested: Masks) -> None:
-        self.failed[variable] |= failed
         self.tested[variable] |= tested
-        invalid = np.flatnonzero(failed & self.invalidating)
-        if invalid.size:
+        if failed.any():
+            self.failed[variable] |= failed
+            invalid = np.flatnonzero((failed & self.invalidating) != 0)
             self.rows = self.rows.with_columns(self.rows[variable].clone().scatter(invalid, None))
 
-    def inherit(self, coarser: "Sheet", places: Places, variable: str) -> None:
+    def inherit(self, coarser: "Sheet", places: Places) -> None:
         """Take the verdicts on hours or days; `places` has the row of `coarser` for each row here."""
-        if variable in coarser.variables and coarser.tested[variable].any():
-            stands = self.rows[variable].is_not_null().to_numpy()
-            failed, tested = coarser.failed[variable][places], coarser.tested[variable][places]
-            self.record(variable, failed * stands, tested * stands)
+        for name in self.variables:
+            if name in coarser.variables and coarser.tested[name].any():
+                failed, tested = coarser.failed[name].take(places), coarser.tested[name].take(places)
+                is_missing = np.isnan(self.logged[name])
+                failed[is_missing] = tested[is_missing] = 0
+                self.record(name, failed, tested)
 
-    def is_invalid(self, variable: str) -> NDArray[np.bool_]:
-        return (self.failed[variable] & self.invalidating) != 0
+    def has_failed(self, variable: str, mask: int) -> Flags:
+        return (self.failed[variable] & np.uint64(mask)) != 0

@@ -1,0 +1,14 @@
+-- The logger's clock is off, so the reading is set against the wrong sun. A shift is reported from
+-- `least_minutes`, plus a tenth of the interval, and fails readings from `minutes`.
+--
+-- bit = 17
+-- variables = ["ghi", "dni", "dhi", "poa"]
+-- rows = ["sunlit"]
+-- stage = "sensor"
+-- action = "invalidate"
+-- source = "heliobase"
+-- [thresholds]
+-- minutes = 15
+-- least_minutes = 7
+-- least_days = 3
+abs(value_clock_ahead_min) >= $minutes

@@ -1,0 +1,12 @@
+-- A daily source gives more diffuse than global.
+--
+-- bit = 35
+-- variables = ["ghi", "dhi"]
+-- rows = ["day"]
+-- stage = "comparison"
+-- action = "invalidate"
+-- source = "BSRN's diffuse ratio, on daily totals"
+-- finding_minutes = 0
+-- [thresholds]
+-- ratio = 1.1
+case when not is_sum and ghi > 10 then dhi > $ratio * ghi end

@@ -1,0 +1,20 @@
+-- The day's irradiation is zero or next to it, which stands for a missing value. DNI may be zero, but not
+-- negative.
+--
+-- bit = 26
+-- variables = ["ghi", "dni", "dhi", "poa"]
+-- rows = ["day"]
+-- stage = "sensor"
+-- action = "invalidate"
+-- source = "heliobase"
+-- finding_minutes = 0
+-- [thresholds]
+-- kt = 0.01
+-- least_coverage = 0.8
+case when value_coverage >= $least_coverage and extraterrestrial_w_m2 > 20 then
+    case variable
+        when 'dni' then value < -10
+        when 'poa' then value <= 0
+        else value < $kt * extraterrestrial_w_m2
+    end
+end

@@ -1,0 +1,13 @@
+-- The sensor was outside its limits for hours of this day, so its readings that happen to be inside them
+-- are not believed either.
+--
+-- bit = 16
+-- variables = ["ghi", "dni", "dhi", "poa"]
+-- rows = ["day"]
+-- stage = "sensor"
+-- action = "invalidate"
+-- source = "heliobase"
+-- finding_minutes = 0
+-- [thresholds]
+-- hours = 2
+value_wild_s >= 3600 * $hours

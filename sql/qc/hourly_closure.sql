@@ -1,0 +1,20 @@
+-- Components that are logged at different intervals disagree in their hourly means: the three do not add
+-- up or, with two, the part is more than GHI.
+--
+-- bit = 23
+-- variables = ["ghi", "dni", "dhi"]
+-- rows = ["hour"]
+-- stage = "comparison"
+-- action = "invalidate"
+-- source = "BSRN's comparisons, on hourly means"
+-- finding_minutes = 180
+-- [thresholds]
+-- tolerance = 0.08
+-- low_sun_tolerance = 0.15
+-- low_sun_deg = 15
+-- least_ghi_w_m2 = 50
+-- least_coverage = 0.95
+case when is_mixed and ghi > $least_ghi_w_m2 and common_coverage >= $least_coverage then
+    coalesce(abs(ghi / (beam + dhi) - 1), dhi / ghi - 1, beam / ghi - 1)
+    > if(solar_altitude_deg >= $low_sun_deg, $tolerance, $low_sun_tolerance)
+end

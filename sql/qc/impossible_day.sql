@@ -1,0 +1,23 @@
+-- The day's irradiation is more than the clearest air lets through; for DNI and planes, more than the sun
+-- gives above the air. Days of very low sun, when twilight counts, are allowed the whole extraterrestrial.
+--
+-- bit = 25
+-- variables = ["ghi", "dni", "dhi", "poa"]
+-- rows = ["day"]
+-- stage = "sensor"
+-- action = "invalidate"
+-- source = "heliobase"
+-- finding_minutes = 0
+-- [thresholds]
+-- kt = 0.85
+-- kt_per_km = 0.015
+-- least_coverage = 0.8
+case when value_coverage >= $least_coverage then
+    value > case
+        when variable in ('dni', 'poa') then extraterrestrial_normal_w_m2 * sunlit_s / duration_s + 5
+        else greatest(
+            ($kt + $kt_per_km * altitude_m / 1000) * extraterrestrial_w_m2,
+            least(extraterrestrial_w_m2, 60) + 5
+        )
+    end
+end

@@ -1,0 +1,13 @@
+-- The readings lie on a sloping line that is straight to the last digit: a gap was filled in.
+--
+-- bit = 10
+-- variables = ["ghi", "dni", "dhi", "poa"]
+-- rows = ["sunlit"]
+-- stage = "sensor"
+-- action = "invalidate"
+-- source = "heliobase"
+-- finding_minutes = 0
+-- [thresholds]
+-- minutes = 30
+-- readings = 6
+value_line_readings >= $readings and value_line_readings * duration_s >= 60 * $minutes

@@ -1,0 +1,12 @@
+-- The beam on the horizontal is more than GHI: kn is not below kt.
+--
+-- bit = 5
+-- variables = ["ghi", "dni"]
+-- rows = ["sunlit"]
+-- stage = "comparison"
+-- action = "invalidate"
+-- source = "The k-index tests of BSRN's checking code"
+-- finding_minutes = 120
+-- [thresholds]
+-- least_ghi_w_m2 = 50
+case when ghi > $least_ghi_w_m2 then dni * cos_zenith >= ghi end

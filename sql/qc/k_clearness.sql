@@ -1,0 +1,12 @@
+-- The clearness index is more than bright clouds can raise it to.
+--
+-- bit = 7
+-- variables = ["ghi"]
+-- rows = ["sunlit"]
+-- stage = "sensor"
+-- action = "invalidate"
+-- source = "The k-index tests of BSRN's checking code"
+-- [thresholds]
+-- kt = 1.35
+-- least_ghi_w_m2 = 50
+case when ghi > $least_ghi_w_m2 then ghi >= $kt * extraterrestrial_w_m2 end

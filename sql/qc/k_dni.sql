@@ -1,0 +1,12 @@
+-- DNI is more than the clearest air lets through at the station's height.
+--
+-- bit = 6
+-- variables = ["dni"]
+-- rows = ["sunlit"]
+-- stage = "sensor"
+-- action = "invalidate"
+-- source = "The k-index tests of BSRN's checking code"
+-- [thresholds]
+-- sea_level_w_m2 = 1100
+-- w_m2_per_m = 0.03
+dni >= $sea_level_w_m2 + $w_m2_per_m * altitude_m

@@ -1,0 +1,13 @@
+-- The reading is far from zero after twilight. Aggregates count darkness as zero, so it only warns.
+--
+-- bit = 12
+-- variables = ["ghi", "dni", "dhi", "poa"]
+-- rows = ["dark"]
+-- stage = "sensor"
+-- action = "warn"
+-- source = "SERI QC's night limits (NREL, 1993)"
+-- finding_minutes = 240
+-- [thresholds]
+-- offset_w_m2 = 10
+-- twilight_deg = -6
+case when solar_altitude_deg < $twilight_deg then abs(value) > $offset_w_m2 end

@@ -1,0 +1,17 @@
+-- The sun is well up and the sensor reads less than under the darkest storm: it is covered or cut off, or
+-- a zero stands for a missing value. The limit is a share of the extraterrestrial that grows with the
+-- sun's height; for a plane it is zero.
+--
+-- bit = 13
+-- variables = ["ghi", "dhi", "poa"]
+-- rows = ["sunlit"]
+-- stage = "sensor"
+-- action = "invalidate"
+-- source = "heliobase"
+-- finding_minutes = 60
+-- [thresholds]
+-- least_sun_deg = 10
+-- kt_per_deg = 0.00005
+case when solar_altitude_deg > $least_sun_deg then
+    value <= if(variable = 'poa', 0, $kt_per_deg * (solar_altitude_deg - $least_sun_deg) * extraterrestrial_w_m2)
+end

@@ -1,0 +1,24 @@
+-- The sun shines on the diffuse sensor. With three components, DHI is blamed for any excess of beam plus
+-- diffuse over GHI in the days around a proven spell. Without DNI, a spell is a bright sky that stays all
+-- diffuse.
+--
+-- bit = 19
+-- variables = ["dhi"]
+-- rows = ["sunlit"]
+-- stage = "fault"
+-- action = "invalidate"
+-- source = "heliobase"
+-- finding_minutes = 10
+-- [thresholds]
+-- excess = 0.15
+-- too_bright_kt = 0.9
+-- tolerance = 0.04
+-- near_days = 3
+-- bright_kt = 0.7
+-- unshaded_kd = 0.93
+-- least_minutes = 30
+-- least_sun_deg = 10
+case
+    when ghi + dni is null then in_shade_spell
+    else is_near_shade_spell and dhi + dni * cos_zenith - ghi > greatest($tolerance * ghi, 10)
+end

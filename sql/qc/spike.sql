@@ -1,0 +1,20 @@
+-- One reading jumps away from both its neighbours as no cloud makes it: up from a steady sky, up to more
+-- than the extraterrestrial, or down to nothing. DNI is not tested: a gap in the clouds does just that.
+--
+-- bit = 11
+-- variables = ["ghi", "dhi", "poa"]
+-- rows = ["sunlit"]
+-- stage = "sensor"
+-- action = "invalidate"
+-- source = "heliobase"
+-- finding_minutes = 0
+-- [thresholds]
+-- jump_w_m2 = 300
+-- steadiness = 0.03
+-- excess = 1.2
+case
+    when value_jump > $jump_w_m2 then
+        value_unrest < $steadiness * value_jump
+        or (variable != 'poa' and value > $excess * extraterrestrial_w_m2 + 50)
+    else value_jump < -$jump_w_m2 and value <= 1
+end

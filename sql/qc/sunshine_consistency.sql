@@ -1,0 +1,14 @@
+-- The day lies far from the year's line of irradiation on sunshine. That sunshine is logged or from the
+-- weather service, never worked out from DNI.
+--
+-- bit = 31
+-- variables = ["ghi", "dni"]
+-- rows = ["day"]
+-- stage = "statistics"
+-- action = "warn"
+-- source = "After Roberti et al. (2000), as the San Luis study describes it"
+-- [thresholds]
+-- rmses = 3
+-- least_coverage = 0.9
+-- least_days = 30
+abs(value_sunshine_residual) > $rmses

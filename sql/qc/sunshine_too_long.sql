@@ -1,0 +1,12 @@
+-- Sunshine is longer than the day. The margin is for refraction and rounding.
+--
+-- bit = 28
+-- variables = ["sunshine"]
+-- rows = ["day"]
+-- stage = "sensor"
+-- action = "invalidate"
+-- source = "heliobase"
+-- finding_minutes = 0
+-- [thresholds]
+-- margin_h = 0.2
+case when value_coverage >= 0.9 then sunshine > sunlit_s / 3600 + $margin_h end

@@ -1,0 +1,16 @@
+-- The tracker is not on the sun: DNI stays near zero under a sky too bright to be without beam. DHI fails
+-- too unless it kept its shade. Closure does not see this fault.
+--
+-- bit = 18
+-- variables = ["dni", "dhi"]
+-- rows = ["sunlit"]
+-- stage = "fault"
+-- action = "invalidate"
+-- source = "heliobase"
+-- finding_minutes = 0
+-- [thresholds]
+-- bright_kt = 0.65
+-- dead_kn = 0.02
+-- least_minutes = 30
+-- least_sun_deg = 10
+value_in_tracker_spell

@@ -1,0 +1,24 @@
+-- A weather variable is outside what is met on Earth, or sunshine is longer than its interval.
+--
+-- bit = 15
+-- variables = ["temperature", "tmax", "tmin", "humidity", "pressure", "rain", "sunshine"]
+-- rows = ["sunlit", "dark", "day"]
+-- stage = "sensor"
+-- action = "invalidate"
+-- source = "heliobase"
+-- finding_minutes = 60
+-- [thresholds]
+-- coldest_c = -80
+-- hottest_c = 60
+-- wettest_pct = 105
+-- lowest_hpa = 450
+-- highest_hpa = 1100
+-- hour_rain_mm = 400
+not case variable
+    when 'humidity' then value between 0 and $wettest_pct
+    when 'pressure' then value between $lowest_hpa and $highest_hpa
+    -- The world's record falls grow as the root of their duration.
+    when 'rain' then value between 0 and $hour_rain_mm * sqrt(duration_s / 3600)
+    when 'sunshine' then value between 0 and 1.02 * duration_s / 3600 + 0.005
+    else value between $coldest_c and $hottest_c
+end

@@ -1,0 +1,12 @@
+-- One reading jumps away from both its neighbours, in degrees or hectopascals; an hourly one by twice as
+-- much.
+--
+-- bit = 34
+-- variables = ["temperature", "pressure"]
+-- rows = ["sunlit", "dark"]
+-- stage = "sensor"
+-- action = "invalidate"
+-- source = "heliobase"
+-- [thresholds]
+-- jump = 5
+abs(value_jump) > $jump * (1 + duration_s / 3600)

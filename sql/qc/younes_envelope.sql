@@ -1,0 +1,14 @@
+-- The hour's diffuse fraction is unusual for its clearness at this station and in this year.
+--
+-- bit = 24
+-- variables = ["dni", "dhi"]
+-- rows = ["hour"]
+-- stage = "statistics"
+-- action = "warn"
+-- source = "After Younes et al. (2005), as the Luján DNI study describes it"
+-- [thresholds]
+-- deviations = 2
+-- bands = 10
+-- least_hours = 10
+-- least_sun_deg = 5
+abs(if(kd > 1, 1, not_negative(kd)) - kd_mean) > $deviations * kd_deviation

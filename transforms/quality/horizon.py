@@ -1,0 +1,102 @@
+"""Obstacles: patches of low sky from which the sun never shines, even on sunny days."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+
+import polars as pl
+
+from heliobase.transforms.quality.inputs import clear_scale
+from heliobase.transforms.quality.series import Series
+
+AZIMUTH_STEP_DEG, ALTITUDE_STEP_DEG = 5, 1
+
+_LONGEST_S = 900  # in a longer interval the sun crosses too much sky
+_SAMPLE_S = 240  # the sun moves a degree at most in this time
+_HIGHEST_DEG = 40
+_LOWEST_DEG = {"dni": 3, "dhi": 5, "ghi": 5}  # below, haze alone hides the sun from that sensor
+_SUNNY_SHARE = 0.6
+_LEAST_DAYS = 4
+_HIDDEN_SHARE = 0.9
+_LEAST_CELLS = 3
+
+
+def count_sky_cells(every: Sequence[Series], utc_offset: timedelta) -> pl.DataFrame:
+    """For each patch of sky, the sunny days on which the sun crossed it and those on which it was hidden.
+
+    The best witness is used: DNI, or else GHI less DHI, or else GHI alone.
+    """
+    fine = [series for series in every if series.duration_s <= _LONGEST_S]
+    witnesses = (
+        (series, needs[0])
+        for needs in (["dni"], ["dhi", "ghi"], ["ghi"])
+        for series in fine
+        if all(name in series.variables and series.sunlit.rows[name].count() for name in needs)
+    )
+    series, variable = next(witnesses, (None, ""))
+    if series is None:
+        return pl.DataFrame()
+    sun = ("start_utc", "solar_altitude_deg", "solar_azimuth_deg", "extraterrestrial_w_m2", "cos_zenith")
+    rows = series.sunlit.rows.select(*sun, *{variable, "ghi"} & set(series.variables))
+    rows = rows.gather_every(max(int(_SAMPLE_S // series.duration_s), 1))
+    altitude = pl.col("solar_altitude_deg")
+    is_sunny_day = pl.col("shines").filter(altitude > 10).mean().over("date") >= _SUNNY_SHARE
+    return (
+        rows.with_columns(shines=_shines(rows, variable), date=(pl.col("start_utc") + utc_offset).dt.date())
+        .filter(
+            is_sunny_day,
+            pl.col("shines").is_not_null(),
+            altitude.is_between(_LOWEST_DEG[variable], _HIGHEST_DEG),
+        )
+        .group_by(
+            "date",
+            azimuth_deg=pl.col("solar_azimuth_deg") % 360 // AZIMUTH_STEP_DEG * AZIMUTH_STEP_DEG,
+            altitude_deg=altitude // ALTITUDE_STEP_DEG * ALTITUDE_STEP_DEG,
+        )
+        .agg(pl.min("start_utc"), pl.max("shines"))
+        .group_by("azimuth_deg", "altitude_deg")
+        .agg(
+            pl.min("start_utc"),
+            end_utc=pl.max("start_utc"),
+            days=pl.len(),
+            days_hidden=(~pl.col("shines")).sum(),
+        )
+        .with_columns(variable=pl.lit(variable))
+        .sort("azimuth_deg", "altitude_deg")
+    )
+
+
+def _shines(rows: pl.DataFrame, variable: str) -> pl.Expr:
+    if variable == "dni":
+        return pl.col("dni") > 30
+    if variable == "dhi":
+        return pl.col("ghi") - pl.col("dhi") > 5 + 50 * pl.col("cos_zenith")
+    scale = pl.Series(clear_scale(rows["solar_altitude_deg"].to_numpy()))
+    return pl.col("ghi") > 0.5 * scale * pl.col("extraterrestrial_w_m2")
+
+
+def find_obstacles(cells: pl.DataFrame) -> pl.DataFrame:
+    """One row a stretch of azimuth with an obstacle, from the cells of every year; `amount` is its top."""
+    hidden = (
+        cells.group_by("azimuth_deg", "altitude_deg")
+        .agg(pl.sum("days", "days_hidden"), pl.min("start_utc"), pl.max("end_utc"), pl.max("variable"))
+        .filter(pl.col("days") >= _LEAST_DAYS, pl.col("days_hidden") >= _HIDDEN_SHARE * pl.col("days"))
+        .sort("azimuth_deg", "altitude_deg")
+    )
+    stretch = (hidden["azimuth_deg"].diff() > AZIMUTH_STEP_DEG).fill_null(False).cum_sum()
+    return (
+        hidden.group_by(stretch.alias("stretch"), maintain_order=True)
+        .agg(
+            pl.min("start_utc"),
+            pl.max("end_utc"),
+            kind=pl.lit("horizon"),
+            variables=pl.max("variable").replace("dhi", "ghi"),
+            days=pl.max("days_hidden"),
+            amount=pl.max("altitude_deg") + ALTITUDE_STEP_DEG,
+            unit=pl.lit("deg"),
+            azimuth_from_deg=pl.min("azimuth_deg"),
+            azimuth_to_deg=pl.max("azimuth_deg") + AZIMUTH_STEP_DEG,
+            cells=pl.len(),
+        )
+        .filter(pl.col("cells") >= _LEAST_CELLS)
+        .drop("stretch", "cells")
+    )

@@ -1,0 +1,116 @@
+"""How a reading stands among those next to it: repeated, on a straight line, or sticking out.
+
+A gap or a missing value ends every run. Only the few readings that stand out are looked at closely.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from heliobase.transforms.geometry import Floats
+from heliobase.transforms.quality.series import Series
+from heliobase.transforms.quality.sheet import Flags, Places
+
+_FAINT_W_M2 = 10  # fainter readings repeat by right: they are zero, or the sensor's offset
+_SMALLEST_JUMP = 1.0  # in the variable's unit; no test could call less a spike
+_SHORTEST_LINE = 4  # readings
+_RESOLUTIONS = (1.0, 0.1, 0.01, 0.001)
+_LINE_SPAN = 50  # steps of the resolution; a line that climbs less could be a slow, smooth sky
+
+
+def add_neighbours(series: Series) -> None:
+    """Irradiance is followed through each day's sunlit readings, temperature and pressure round the clock."""
+    sunlit = series.sunlit
+    follows = _follows(sunlit.middle_s, series.duration_s)
+    for name in series.irradiances:
+        values = sunlit.logged[name]
+        steps = np.where(follows, np.diff(values), np.nan)
+        found = repeats(steps, np.abs(values) > _FAINT_W_M2) | jumps(values, steps)
+        sunlit.add(_of(name, found | {"line_readings": straight_lines(values, steps)}) if values.size else {})
+    for name in {"temperature", "pressure"} & set(series.variables):
+        values = series.frame[name].to_numpy()
+        steps = np.where(_follows(series.middle_s, series.duration_s), np.diff(values), np.nan)
+        series.add(_of(name, repeats(steps, ~np.isnan(values)) | jumps(values, steps)))
+
+
+def repeats(steps: Floats, counts: Flags) -> dict[str, np.ndarray]:
+    """`run_readings`, the length of each reading's run of equal values, and the sensor's `repeat_rate`.
+
+    That is the share of its values that come twice running. It tells a coarse sensor, whose runs mean
+    little, from a fine one; a long run counts once, so a stuck sensor does not excuse itself.
+    """
+    first, last = _runs(steps == 0)
+    lengths = _spread(first, last + 1, last - first + 1, counts.size)
+    distinct = np.count_nonzero(counts) - (last - first)[counts[first]].sum()
+    rate = np.count_nonzero(counts[first]) / max(distinct, 1)
+    return {"run_readings": lengths, "repeat_rate": np.full(counts.size, rate, np.float32)}
+
+
+def jumps(values: Floats, steps: Floats) -> dict[str, np.ndarray]:
+    """`jump`, by how much a reading is above both neighbours (or below, if negative), and `unrest`.
+
+    That is the range of the two readings on either side, and infinite where one is missing.
+    """
+    jump, unrest = np.zeros(values.size, np.float32), np.zeros(values.size, np.float32)
+    up, down = steps > _SMALLEST_JUMP, steps < -_SMALLEST_JUMP
+    at = np.flatnonzero(up[:-1] & down[1:] | down[:-1] & up[1:]) + 1
+    jump[at] = np.sign(steps[at - 1]) * np.minimum(np.abs(steps[at - 1]), np.abs(steps[at]))
+    padded = np.pad(steps, 1, constant_values=np.nan)
+    around = [
+        values[at - 1] - padded[at - 1],
+        values[at - 1],
+        values[at + 1],
+        values[at + 1] + padded[at + 2],
+    ]
+    unrest[at] = np.nan_to_num(np.ptp(around, axis=0), nan=np.inf)
+    return {"jump": jump, "unrest": unrest}
+
+
+def straight_lines(values: Floats, steps: Floats) -> NDArray[np.int32]:
+    """For readings inside a sloping line that is straight to the last digit logged, how many lie on it.
+
+    A smooth clear sky also bends by less than a digit from one reading to the next, but it leaves the
+    chord of the whole stretch. The two ends of a line are the real readings that it was drawn between.
+    """
+    digit = 1.01 * _resolution(values)
+    first, last = _runs(np.abs(np.diff(steps)) <= digit)
+    last = last + 1
+    is_long = (last - first + 1 >= _SHORTEST_LINE) & (
+        np.abs(values[last] - values[first]) > _LINE_SPAN * digit
+    )
+    first, last = first[is_long], last[is_long]
+    lengths = last - first + 1
+    line = np.repeat(np.arange(first.size), lengths)
+    along = np.arange(line.size) - (np.cumsum(lengths) - lengths)[line]
+    chord = values[first][line] + along * ((values[last] - values[first]) / (lengths - 1))[line]
+    is_straight = np.bincount(line, np.abs(values[first[line] + along] - chord) > digit, first.size) == 0
+    return _spread(first[is_straight] + 1, last[is_straight], lengths[is_straight], values.size)
+
+
+def _resolution(values: Floats) -> float:
+    """The last decimal place that the values use, down to a thousandth."""
+    sample = values[:: values.size // 2000 + 1]
+    sample = sample[np.isfinite(sample)]
+    fits = (np.allclose(sample / digit, np.rint(sample / digit), rtol=0, atol=0.01) for digit in _RESOLUTIONS)
+    return next((digit for digit, fit in zip(_RESOLUTIONS, fits, strict=True) if fit), _RESOLUTIONS[-1])
+
+
+def _follows(times_s: Floats, duration_s: float) -> Flags:
+    return np.diff(times_s) < 1.5 * duration_s
+
+
+def _runs(flags: Flags) -> tuple[Places, Places]:
+    """Where each run of true flags starts, and the place after its end."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def _spread(first: Places, after: Places, amounts: Places, size: int) -> NDArray[np.int32]:
+    """Each amount from its `first` place up to its `after`, and zero elsewhere. The stretches are apart."""
+    edges = np.concatenate([[0], np.column_stack([first, after]).ravel(), [size]])
+    levels = np.zeros(edges.size - 1, np.int32)
+    levels[1::2] = amounts
+    return np.repeat(levels, np.diff(edges))
+
+
+def _of(variable: str, columns: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    return {f"{name}:{variable}": values for name, values in columns.items()}

@@ -1,0 +1,123 @@
+"""Spells in which the tracker or the shade failed, found on means of ten minutes or more.
+
+Only sunshine shows either fault. Each period is evidence of the fault, evidence of health, or (under
+cloud and at night) says nothing. A spell is the stretch between two healthy periods that holds enough
+evidence, cut to the days that have some.
+"""
+
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+
+import numpy as np
+import polars as pl
+
+from heliobase.transforms.geometry import Floats
+from heliobase.transforms.quality.inputs import DAY_S, clear_scale
+from heliobase.transforms.quality.periods import Periods, common_step_s, component_means
+from heliobase.transforms.quality.sheet import Flags, Sheet
+
+_LEAST_DIFFUSE = 0.03  # of the extraterrestrial: SERI QC's lower limit, below any real sky
+_PASSAGE_S = 3600  # the sun drifts through a stopped instrument's view, or shade, in less than this
+_HEALTHY_KN = 0.1
+_HEALTHY_KD = 0.7
+
+
+def add_spells(
+    sheets: Sequence[Sheet], utc_offset: timedelta, tracker: Mapping[str, float], shade: Mapping[str, float]
+) -> None:
+    """Give the sheets `in_tracker_spell:<variable>`, `in_shade_spell` and `is_near_shade_spell`.
+
+    Each is null where the sensors that would show the fault are missing.
+    """
+    held = [sheet for sheet in sheets if sheet.rows.height]
+    if not held:
+        return
+    periods = Periods(held, common_step_s([sheet["duration_s"][0] for sheet in held]), utc_offset)
+    tracking = Tracking(periods, component_means(periods))
+    spells = tracking.tracker_off(tracker) | tracking.shade_lost(shade)
+    for sheet in held:
+        places = periods.places(sheet)
+        sheet.rows = sheet.rows.with_columns(
+            flags.gather(places).alias(name) for name, flags in spells.items()
+        )
+
+
+class Tracking:
+    def __init__(self, periods: Periods, means: pl.DataFrame) -> None:
+        self._periods = periods
+        self._day = np.floor(periods.numbers * periods.step_s / DAY_S)
+        self._ghi, self._dni, self._dhi, self._beam = (
+            means[name].to_numpy() for name in ("ghi", "dni", "dhi", "beam")
+        )
+        self._altitude = means["solar_altitude_deg"].to_numpy()
+        self._top = means["extraterrestrial_w_m2"].to_numpy()
+        self._kn = self._dni / means["extraterrestrial_normal_w_m2"].to_numpy()
+        self._clear = self._top * clear_scale(self._altitude)
+
+    def tracker_off(self, limits: Mapping[str, float]) -> dict[str, pl.Series]:
+        """The periods in which DNI, and DHI if the shade went with the tracker, cannot be trusted."""
+        total = np.where(np.isnan(self._ghi), self._dhi + self._beam, self._ghi)
+        evidence = self._is_bright(total, limits) & (self._kn < limits["dead_kn"])
+        spell = self._spells(evidence, self._kn > _HEALTHY_KN, limits)
+        is_shaded = evidence & (self._dhi < _HEALTHY_KD * total)
+        kept_shade = 2 * np.bincount(spell, is_shaded) > np.bincount(spell, evidence)
+        is_seen = ~np.isnan(total + self._kn)
+        return {
+            "in_tracker_spell:dni": _where_seen(spell > 0, is_seen),
+            "in_tracker_spell:dhi": _where_seen((spell > 0) & ~kept_shade[spell], is_seen),
+        }
+
+    def shade_lost(self, limits: Mapping[str, float]) -> dict[str, pl.Series]:
+        """The periods in which DHI holds beam, and those within some days of one."""
+        excess = self._dhi + self._beam - self._ghi
+        has_three = ~np.isnan(excess)
+        # A dirty or shaded global sensor also leaves an excess, but then the other two add up to a
+        # likely sky. Here they add up to too much, while GHI has room for the beam.
+        by_closure = (
+            (excess > limits["excess"] * self._ghi)
+            & (self._dhi + self._beam > limits["too_bright_kt"] * self._clear)
+            & (self._ghi > self._beam + _LEAST_DIFFUSE * self._top)
+            & (self._dhi < 1.1 * self._ghi)
+            & (self._altitude > limits["least_sun_deg"])
+        )
+        by_brightness = self._is_bright(self._ghi, limits) & (self._dhi > limits["unshaded_kd"] * self._ghi)
+        closes = (self._kn > _HEALTHY_KN) & (excess < limits["tolerance"] * self._ghi)
+        has_shadow = (self._dhi < _HEALTHY_KD * self._ghi) & (self._ghi > 0.4 * self._clear)
+        evidence, health = (
+            np.where(has_three, by_closure, by_brightness),
+            np.where(has_three, closes, has_shadow),
+        )
+        in_spell = self._spells(evidence, health, limits) > 0
+        days = np.unique(self._day[in_spell])
+        is_near = np.searchsorted(days, self._day - limits["near_days"]) < np.searchsorted(
+            days, self._day + limits["near_days"], side="right"
+        )
+        return {
+            "in_shade_spell": _where_seen(in_spell, ~np.isnan(self._ghi + self._dhi)),
+            "is_near_shade_spell": pl.Series(is_near),
+        }
+
+    def _is_bright(self, irradiance: Floats, limits: Mapping[str, float]) -> Flags:
+        """Brighter than a sky without beam stays for long."""
+        return (irradiance > limits["bright_kt"] * self._clear) & (self._altitude > limits["least_sun_deg"])
+
+    def _spells(self, evidence: Flags, health: Flags, limits: Mapping[str, float]) -> np.ndarray:
+        """The number of each period's spell, from 1; 0 outside them."""
+        start_s, spell = self._periods.start_s, np.zeros(evidence.size, np.intp)
+        at = np.flatnonzero(evidence)
+        healthy = np.flatnonzero(health & ~evidence)
+        healthy_before = np.searchsorted(healthy, at)
+        is_parted = (np.diff(healthy_before) > 0) & (np.diff(start_s[at]) > _PASSAGE_S + self._periods.step_s)
+        fences = np.concatenate([[-1], healthy, [evidence.size]])
+        for number, seen in enumerate(np.split(at, np.flatnonzero(is_parted) + 1) if at.size else [], 1):
+            days, counts = np.unique(self._day[seen], return_counts=True)
+            days = days[counts * self._periods.step_s >= 60 * limits["least_minutes"]]
+            if days.size:
+                before, after = fences[np.searchsorted(healthy, seen[[0, -1]]) + np.array([0, 1])]
+                first, last = np.searchsorted(self._day, [days[0], days[-1] + 1])
+                spell[max(before + 1, first) : min(after, last)] = number
+        return spell
+
+
+def _where_seen(in_spell: Flags, is_seen: Flags) -> pl.Series:
+    return pl.Series(in_spell).scatter(np.flatnonzero(~in_spell & ~is_seen), None)
