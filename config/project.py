@@ -73,12 +73,7 @@ def load_project(root: Path | str) -> Project:
             settings = load_toml(root / SETTINGS_FILE, Settings, shown_as=SETTINGS_FILE)
     except ConfigError as error:
         problems.append(str(error))
-    for path in sorted(
-        (root / "stations").glob(
-            "[!.~]*.toml",
-        ),
-        key=lambda path: path.name,
-    ):
+    for path in sorted((root / "stations").glob("[!.~]*.toml"), key=lambda path: path.name):
         try:
             stations[path.stem] = load_toml(
                 path, Station, f"stations/{path.name}", defaults={"name": path.stem}, fixed={"id": path.stem}

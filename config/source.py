@@ -30,6 +30,7 @@ class Column(Section):
 class TimeParts(Section):
     """The columns of a stamp that is logged in pieces."""
 
+    date: ColumnRef | None = None
     year: ColumnRef | None = None
     month: ColumnRef | None = None
     day: ColumnRef | None = None
@@ -39,6 +40,18 @@ class TimeParts(Section):
     hour: ColumnRef | None = None
     minute: ColumnRef | None = None
     second: ColumnRef | None = None
+
+    @model_validator(mode="after")
+    def _one_day_and_one_time(self) -> Self:
+        given = self.model_dump(exclude_none=True).keys()
+        day, time = given & {"date", "month", "day", "day_of_year"}, given & {"hhmm", "minute_of_day", "hour"}
+        if day not in ({"date"}, {"month", "day"}, {"day_of_year"}) or {"date", "year"} <= given:
+            raise ValueError(
+                "give the day as `date`, or as `year` with `day_of_year` or with `month` and `day`"
+            )
+        if len(time) > 1 or ("minute" in given and "hour" not in given) or ("second" in given and not time):
+            raise ValueError("give the time of day as `hhmm`, as `minute_of_day`, or as `hour` and `minute`")
+        return self
 
 
 class Source(Section):
@@ -51,7 +64,12 @@ class Source(Section):
     time: TimeParts | ColumnRef | tuple[ColumnRef, ...] | None = None
     time_format: str | None = None
     missing: Annotated[tuple[float | str, ...], OneOrMore] = ()
+    decimal: Literal[".", ","] | None = None
+    encoding: str | None = None
+    sheet: str | None = None
     array_id: int | None = None
+    field_count: Annotated[int, Field(ge=2)] | None = None
+    first_year: Annotated[int, Field(ge=1900, le=2099)] | Literal["file name"] | None = None
 
     def reading_options(self) -> dict[str, Any]:
         """The keys that decide how a file is parsed. A change in one has the files read again."""
@@ -65,6 +83,27 @@ class Source(Section):
         if interval > timedelta(hours=1) and interval != timedelta(days=1):
             raise ValueError('an interval is at most "1h", or exactly "1d"')
         return interval
+
+    @field_validator("time", mode="before")
+    @classmethod
+    def _parts_or_columns(cls, time: Any) -> Any:
+        """Settle which kind is meant first, so that a mistake gets one message and not one for each kind."""
+        if isinstance(time, dict):
+            return TimeParts.model_validate(time)
+        if isinstance(time, list | tuple) and not 1 <= len(time) <= 3:
+            raise ValueError(
+                'a list names the columns of date and time, as ["Date", "Time"]; give more as parts'
+            )
+        return time
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str | None) -> str | None:
+        try:
+            b"a".decode(encoding or "utf-8", "replace")
+        except (LookupError, UnicodeError):
+            raise ValueError(f'\'{encoding}\' is not an encoding such as "cp1252" or "cp1250"') from None
+        return encoding
 
     @field_validator("clock")
     @classmethod

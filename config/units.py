@@ -79,3 +79,7 @@ def find_unit(variable: str, text: str) -> Unit | None:
 
 def _fold(text: str) -> str:
     return re.sub(r"[\s^*]", "", text).replace("²", "2").replace("º", "°").casefold()
+
+
+def is_irradiance(variable: str) -> bool:
+    return units_of(variable) is _IRRADIANCE

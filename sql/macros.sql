@@ -1,5 +1,24 @@
--- Small functions for every query. Each gives null for null, which `greatest` does not.
+-- Small functions for every query. Unlike `greatest`, these give null for null.
 
 create macro ratio(part, whole) as case when whole > 0 then part / whole end;
 
 create macro not_negative(x) as case when x < 0 then 0 else x end;
+
+create macro paired(x, other) as case when other is not null then x end;
+
+-- Coverage: nothing covers none of the whole, and rounding must not tip a share that is just enough.
+
+create macro share(part, whole) as
+case when part / whole > 1 - 1e-6 then 1 else coalesce(part / whole, 0) end;
+
+create macro enough(coverage, needed) as coverage > 0 and coverage >= needed - 1e-9;
+
+-- Aggregates that are null over fewer than `needed` rows.
+
+create macro mean_of_enough(x, needed) as case when count(x) >= needed then avg(x) end;
+
+create macro ratio_of_means(part, whole, needed) as
+ratio(mean_of_enough(paired(part, whole), needed), avg(paired(whole, part)));
+
+create macro sources_of_enough(source, needed) as
+case when count(source) >= needed then string_agg(distinct source, ',' order by source) end;

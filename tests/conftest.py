@@ -53,7 +53,7 @@ def _run_demo_once(folder):
     done = folder.with_suffix(".done")
     if not done.exists():
         summary = run_direct(create_demo(folder))
-        assert summary.exit_status == 0, summary
+        assert summary.is_clean, summary
         done.touch()
 
 

@@ -36,6 +36,19 @@ def connect(project_root: Path | str) -> duckdb.DuckDBPyConnection:
     return connection
 
 
+def read_only_query(connection: duckdb.DuckDBPyConnection, query: str) -> duckdb.DuckDBPyRelation:
+    """The result of a query. A read-only connection would still let `copy` overwrite a Parquet file."""
+    kinds = [statement.type.name for statement in connection.extract_statements(query)]
+    # `pivot` stands for several statements: it creates a temporary type, and then selects.
+    if (
+        not kinds
+        or kinds[-1] not in {"SELECT", "EXPLAIN"}
+        or not {*kinds} <= {"SELECT", "EXPLAIN", "CREATE", "TRANSACTION", "SET"}
+    ):
+        raise WarehouseError("Only a query that reads can be run here, such as: from monthly")
+    return connection.sql(query)
+
+
 def refresh(warehouse: Warehouse) -> bool:
     """Rebuild the file if the project has moved or the tables have changed. False if that is refused."""
     signature = digest([_statements(table, warehouse) for table in all_tables().values()], sql.load("macros"))

@@ -30,4 +30,4 @@ class Engine:
 
     def query(self, name: str, /, **parameters: Any) -> pl.DataFrame:
         """The result of a file in sql/, with its `$parameters` bound."""
-        return self.connection.execute(sql.load(name), parameters).pl()
+        return self.connection.sql(sql.load(name), params=parameters).pl()

@@ -10,13 +10,8 @@ import typer
 
 import heliobase
 from heliobase.config.errors import ConfigError
-from heliobase.flows.cli.options import errors
+from heliobase.flows.cli.options import EXIT_PROBLEMS, EXIT_USAGE, errors
 from heliobase.warehouse.errors import WarehouseError
-
-EXIT_PROBLEMS = 1
-"""A file was rejected or a station failed; everything else was done."""
-EXIT_USAGE = 2
-"""Bad configuration or usage; nothing was changed."""
 
 
 def build_app(only: str | None = None) -> typer.Typer:

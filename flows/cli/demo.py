@@ -14,13 +14,19 @@ def command(
     ] = Path("heliobase-demo"),
     direct: Annotated[bool, typer.Option("--direct", help="Run the same steps without Prefect.")] = False,
 ) -> None:
-    """Make the demo project, run it, and show the ranking of models."""
+    """Make the demo project, run it, show the ranking of models and write its report."""
     from heliobase.demo import create_demo
-    from heliobase.flows.cli.run import execute
+    from heliobase.flows.cli.run import execute, progress
+    from heliobase.flows.pipeline import plan_run
+    from heliobase.flows.steps.report import write_reports
 
-    with console.status("Making the demo project"):
+    with progress("Making the demo project"):
         root = create_demo(folder)
     console.print(f"The demo is in {root}. Graz is a real station; Luján is simulated.", soft_wrap=True)
-    status = execute(root, direct=direct)
-    console.print(f'\nTo go on: cd "{folder}", then `heliobase status`, or `heliobase sql "from monthly"`.')
+    plan = plan_run(root)
+    status = execute(plan, direct=direct)
+    with progress("Writing the reports") as say:
+        index = write_reports(plan.project, say=say)
+    console.print(f"\nThe report is {index}", soft_wrap=True)
+    console.print(f'To go on: cd "{folder}", then `heliobase status`, or `heliobase sql "from monthly"`.')
     raise typer.Exit(status)

@@ -6,6 +6,11 @@ from typing import Annotated
 import typer
 from rich.console import Console
 
+EXIT_PROBLEMS = 1
+"""A file was rejected or a station failed; everything else was done."""
+EXIT_USAGE = 2
+"""Bad configuration or usage; nothing was changed."""
+
 ProjectDir = Annotated[Path, typer.Option("--project", metavar="DIR", help="The project's folder.")]
 Stations = Annotated[
     list[str] | None, typer.Option("--station", metavar="ID", help="Only this station; may be repeated.")

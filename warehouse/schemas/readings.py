@@ -57,6 +57,7 @@ SUNLIT_INTERVALS = Table(
             Column(f"{name}_is_valid", "BOOLEAN", f"Whether {name.upper()} passed; null if it is missing")
             for name in ("ghi", "dni", "dhi")
         ),
+        Column("ghi_is_valid_alone", "BOOLEAN", "Whether GHI passed the tests that look at nothing else"),
     ),
 )
 

@@ -1,0 +1,28 @@
+"""`heliobase forget`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from heliobase.flows.cli.options import EXIT_PROBLEMS, ProjectDir, Stations, console
+
+
+def command(
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="The file, or its `path` in the table `files`.")
+    ],
+    project: ProjectDir = Path(),
+    station: Stations = None,
+) -> None:
+    """Take a wrongly ingested file out of the warehouse. The file itself is not touched."""
+    from heliobase.flows.cli.run import progress
+    from heliobase.flows.cli.summary import show_messages
+    from heliobase.flows.pipeline import forget, plan_run
+
+    with progress("Recomputing") as say:
+        summary = forget(plan_run(project, station), file, say)
+    for outcome in summary.outcomes:
+        show_messages(outcome)
+    console.print("The tables have been recomputed without it; the next `heliobase run` refits the models.")
+    raise typer.Exit(0 if summary.is_clean else EXIT_PROBLEMS)

@@ -1,0 +1,197 @@
+"""The main job as plain functions: what runs, and in which order.
+
+`begin` comes first, then `measure` and `study` for each station, then `complete` for each, since a
+station may borrow another's fit; `end` comes last. `run_direct` calls them in this process, and
+the Prefect flows make a task of each. All arguments and results can be pickled.
+"""
+
+import contextlib
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from heliobase.config import ConfigError, Project, load_project
+from heliobase.flows.steps.best import run_best
+from heliobase.flows.steps.describe import describe_files, describe_station
+from heliobase.flows.steps.forget import forget_file
+from heliobase.flows.steps.ingest import ingest_station
+from heliobase.flows.steps.job import Fit, Job, Say, quietly, release
+from heliobase.flows.steps.measure import measure_station
+from heliobase.flows.steps.outcome import Outcome, RunSummary
+from heliobase.flows.steps.quality import list_tests
+from heliobase.flows.steps.review import review_station
+from heliobase.flows.steps.smn import combine_smn, ingest_smn
+from heliobase.flows.steps.studies import run_studies
+from heliobase.transforms.readers import check_source
+from heliobase.transforms.studies import catalogue
+from heliobase.warehouse import catalog
+from heliobase.warehouse.disk import digest
+from heliobase.warehouse.errors import WarehouseError
+from heliobase.warehouse.layout import Warehouse
+from heliobase.warehouse.ledger import Ledger
+from heliobase.warehouse.store import StationTables
+
+log = logging.getLogger("heliobase")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A run that has been checked and not yet begun."""
+
+    project: Project
+    stations: tuple[str, ...]
+    fit: Fit = "refit"
+    full: bool = False
+    ingest: bool = True
+    """Whether raw files are looked at, or the stored copy alone."""
+
+    @property
+    def warehouse(self) -> Warehouse:
+        return Warehouse(self.project.root)
+
+
+def plan_run(
+    project_root: Path | str, stations: Sequence[str] | None = None, fit: Fit = "refit", full: bool = False
+) -> Plan:
+    """Raises for all that is wrong with the configuration, before anything is changed."""
+    project = load_project(project_root)
+    problems = []
+    for station in project.stations.values():
+        for name, source in station.sources.items():
+            try:
+                check_source(source)
+            except ValueError as error:
+                problems.append(f"stations/{station.id}.toml: sources.{name}: {error}")
+    if problems:
+        raise ConfigError("\n".join(problems))
+    list_tests(project.settings)
+    Warehouse(project.root).exists()
+    return Plan(project, tuple(station.id for station in project.select(stations)), fit, full)
+
+
+def run_direct(
+    project_root: Path | str,
+    stations: Sequence[str] | None = None,
+    fit: Fit = "refit",
+    full: bool = False,
+    say: Say = quietly,
+) -> RunSummary:
+    """The main job, without Prefect."""
+    plan = plan_run(project_root, stations, fit, full)
+    with plan.warehouse.writing():
+        return run_plan(plan, say)
+
+
+def run_plan(plan: Plan, say: Say = quietly) -> RunSummary:
+    """The caller holds the warehouse's lock."""
+    summary = RunSummary(begin(plan, say), {name: Outcome(name) for name in plan.stations})
+    for stages in ((measure, study), (complete,)):
+        for outcome in summary.stations.values():
+            for stage in stages:
+                with failure_recorded(outcome):
+                    stage(plan, outcome, say)
+    end(plan, summary)
+    return summary
+
+
+def forget(plan: Plan, file: str, say: Say = quietly) -> RunSummary:
+    """Take a file out of the planned stations, or of the SMN data, and recompute what it reached."""
+    if not plan.warehouse.exists():
+        raise WarehouseError(f"{plan.project.root} has no warehouse yet, so there is nothing to forget.")
+    with plan.warehouse.writing():
+        is_for_all = len(plan.stations) == len(plan.project.stations)
+        owners = [None, *plan.warehouse.stations()] if is_for_all else [*plan.stations]
+        said = forget_file(plan.project, list(owners), file)
+        stations = tuple(name for name in plan.stations if name in said or None in said)
+        summary = run_plan(replace(plan, stations=stations, fit="keep", ingest=False), say)
+    for outcome in summary.outcomes:
+        outcome.notices = []
+    summary.smn.notices = [text for texts in said.values() for text in texts]
+    return summary
+
+
+def begin(plan: Plan, say: Say = quietly) -> Outcome:
+    """What belongs to no station: the catalog, the lists of models and tests, the weather service's files."""
+    outcome, tables = Outcome(None), StationTables(plan.warehouse, None, redo=plan.full)
+    _repair(tables, outcome)
+    with contextlib.suppress(WarehouseError):  # a station's damaged file, mended before `end` tries again
+        catalog.refresh(plan.warehouse)
+    if not tables.is_fresh("lists", inputs := digest(release(), plan.project.settings.qc)):
+        tables.write("lists", inputs, {"models": catalogue(), "qc_tests": list_tests(plan.project.settings)})
+    with failure_recorded(outcome):
+        ledger = Ledger(plan.warehouse, None)
+        if plan.ingest:
+            ingest_smn(plan.project, ledger, outcome, say, full=plan.full)
+        combine_smn(tables, ledger, outcome)
+    return outcome
+
+
+def measure(plan: Plan, outcome: Outcome, say: Say = quietly) -> Outcome:
+    """A station's raw files, readings, flags, aggregates and findings."""
+    with _job(plan, outcome, say) as job:
+        _repair(job.tables, outcome)
+        describe_station(job.tables, job.station)
+        ledger = Ledger(plan.warehouse, job.station.id)
+        if plan.ingest:
+            ingest_station(job, ledger, outcome)
+        describe_files(job.tables, ledger)
+        measure_station(job, ledger, outcome)
+        outcome.notices += review_station(job)
+    return outcome
+
+
+def study(plan: Plan, outcome: Outcome, say: Say = quietly) -> Outcome:
+    """A station's estimates, fits and scores."""
+    if outcome.failure is None:
+        with _job(plan, outcome, say) as job:
+            outcome.notices += run_studies(job)
+    return outcome
+
+
+def complete(plan: Plan, outcome: Outcome, say: Say = quietly) -> Outcome:
+    """A station's best-estimate series."""
+    if outcome.failure is None:
+        with _job(plan, outcome, say) as job:
+            outcome.notices += run_best(job)
+    return outcome
+
+
+def end(plan: Plan, summary: RunSummary) -> None:
+    for station in plan.warehouse.stations():
+        if station not in plan.project.stations and plan.warehouse.manifest_file(station).exists():
+            StationTables(plan.warehouse, station).clear()
+            summary.smn.notices.append(
+                f"Station '{station}' has no file in stations/ any more, so it is out of the tables. Its "
+                "logger data is kept, and comes back with its file."
+            )
+    with failure_recorded(summary.smn):
+        if not catalog.refresh(plan.warehouse):
+            summary.smn.notices.append(
+                f"{plan.warehouse.catalog_file} is in use and keeps its old views until it is closed."
+            )
+
+
+@contextlib.contextmanager
+def failure_recorded(outcome: Outcome) -> Iterator[None]:
+    """One station's failure does not stop the others: it ends up in the summary and the exit status."""
+    try:
+        yield
+    except (ConfigError, WarehouseError, OSError) as error:
+        outcome.failure = str(error)
+    except Exception as error:
+        log.exception("A fault in heliobase itself stopped %s", outcome.station or "the SMN files")
+        outcome.failure = f"{type(error).__name__}: {error}"
+
+
+@contextlib.contextmanager
+def _job(plan: Plan, outcome: Outcome, say: Say) -> Iterator[Job]:
+    station = plan.project.stations[str(outcome.station)]
+    with plan.warehouse.writing_station(station.id):
+        yield Job(plan.project, station, plan.fit, plan.full, lambda text: say(f"{station.id}: {text}"))
+
+
+def _repair(tables: StationTables, outcome: Outcome) -> None:
+    outcome.notices += [
+        f"{path} was damaged or left half done, and is made again." for path in tables.repair()
+    ]

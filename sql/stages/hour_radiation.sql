@@ -1,0 +1,52 @@
+-- One row an irradiance and hour of each day on which it was logged.
+-- sunlit_pieces: sunlit readings of an hour or less, cut where they cross into another hour.
+-- hours: every hour of those days, with the sun's geometry.
+-- logged_days: the variables and dates that have readings, valid or not.
+with sunlit_sums as (
+    select
+        variable::varchar as variable,
+        hour_utc,
+        sum(sunlit_s) as valid_s,
+        sum(value * duration_s) as energy,
+        sum(value * duration_s * cos_zenith) as energy_on_horizontal,
+        -- WMO's sunshine is DNI of 120 W/m2 or more; a mean over a long interval cannot tell it.
+        sum(case when duration_s <= 600 then sunlit_s end) as timed_s,
+        sum(case when duration_s <= 600 and value >= 120 then sunlit_s else 0 end) as bright_s
+    from sunlit_pieces
+    where is_valid
+    group by variable, hour_utc
+),
+
+-- Darkness counts as zero, and as covered, whatever was logged.
+covered_hours as (
+    select
+        logged_days.variable,
+        hours.start_utc,
+        hours.date,
+        hours.extraterrestrial_w_m2,
+        hours.sunlit_s,
+        sunlit_sums.timed_s,
+        sunlit_sums.bright_s,
+        case when hours.sunlit_s = 0 then 1 else share(sunlit_sums.valid_s, hours.sunlit_s) end as coverage,
+        case when hours.sunlit_s = 0 then 0 else sunlit_sums.energy / sunlit_sums.valid_s end as sunlit_mean,
+        case when hours.sunlit_s = 0 then 0 else sunlit_sums.energy_on_horizontal / sunlit_sums.valid_s end
+            as sunlit_mean_on_horizontal
+    from logged_days
+    inner join hours on hours.date = logged_days.date
+    left join sunlit_sums
+        on sunlit_sums.variable = logged_days.variable and sunlit_sums.hour_utc = hours.start_utc
+)
+
+select
+    variable,
+    start_utc,
+    date,
+    extraterrestrial_w_m2,
+    coverage,
+    case when enough(coverage, $hour_coverage) then not_negative(sunlit_mean) * sunlit_s / 3600 end as w_m2,
+    case when enough(coverage, $hour_coverage) then not_negative(sunlit_mean_on_horizontal) * sunlit_s / 3600 end
+        as on_horizontal_w_m2,
+    timed_s,
+    bright_s
+from covered_hours
+order by variable, start_utc

@@ -1,0 +1,90 @@
+"""From raw files to `readings`. Expected values are by hand."""
+
+from datetime import datetime
+
+import pytest
+
+import heliobase
+from heliobase.flows.pipeline import run_direct
+from support.projects import source, write_project
+
+
+def csv(*rows, header="t,G"):
+    return "\n".join([header, *(f"2020-01-15 {row}" for row in rows), ""])
+
+
+def run(root, query="select value from readings order by start_utc"):
+    summary = run_direct(root, fit="none")
+    assert summary.stations["luj"].failure is None
+    rows = heliobase.query(query, project=root).rows()
+    return [row[0] if len(row) == 1 else row for row in rows], summary.stations["luj"]
+
+
+def test_each_unit_gives_watts(tmp_path):
+    units = {"ghi": "kW/m2", "dni": "kJ/m2", "dhi": "Wh/m2", "temperature": "degF"}
+    columns = ", ".join(f'{name} = {{ column = "G", unit = "{unit}" }}' for name, unit in units.items())
+    write_project(tmp_path, source(columns=columns), {"raw/log/a.csv": csv("12:10,50")})
+    rows, _ = run(tmp_path, "select variable, value from readings where logged_value = 50")
+    assert dict(rows) == pytest.approx({"ghi": 50_000, "dni": 50_000 / 600, "dhi": 300, "temperature": 10})
+
+
+def test_a_calibration_applies_from_its_date_and_can_be_corrected_without_the_raw_file(tmp_path):
+    def station(sensitivity):
+        return source(columns='ghi = { column = "G", unit = "mV", instrument = "cm" }') + "".join(
+            f'[[calibrations]]\ninstrument = "cm"\nstart = 2020-01-15T{start}:00\nsensitivity = {value}\n'
+            for start, value in (("12:20", sensitivity), ("12:10", 5))
+        )
+
+    write_project(tmp_path, station(8), {"raw/log/a.csv": csv("12:10,4", "12:20,4", "12:30,4")})
+    values, outcome = run(tmp_path)
+    assert values == [None, 800, 500]
+    assert any("before the first calibration" in notice for notice in outcome.notices)
+
+    (tmp_path / "raw/log/a.csv").unlink()
+    assert run(write_project(tmp_path, station(10)))[0] == [None, 800, 400]
+
+
+def test_a_mark_for_missing_is_null_and_never_a_number(tmp_path):
+    files = {"raw/log/a.csv": csv("12:10,-99.9", "12:20,S/D", "12:30,0")}
+    assert run(write_project(tmp_path, source(extra='missing = ["S/D", -99.9]'), files))[0] == [None, None, 0]
+
+
+@pytest.mark.parametrize("order", ["ab", "ba"])
+def test_overlapping_files_give_each_reading_once_whichever_came_first(tmp_path, order):
+    files = {"a": csv("12:10,1", "12:20,2", "12:30,3", "12:40,4"), "b": csv("12:20,2", "12:30,33", "12:40,")}
+    for name in order:
+        values, outcome = run(write_project(tmp_path, source(), {f"raw/log/{name}.csv": files[name]}))
+    assert values == [1, 2, 33, 4]
+    assert any("conflicts" in notice for notice in outcome.notices)
+    conflicts, _ = run(tmp_path, "select logged_value, other_value, other_path, other_line from conflicts")
+    assert conflicts == [(33, 3, "raw/log/a.csv", 4)]
+
+
+def test_the_first_source_wins_and_the_second_fills_its_gaps(tmp_path):
+    minutes = csv(*(f"12:{minute:02},7" for minute in range(1, 31)))
+    files = {"raw/slow/a.csv": csv("12:10,100", "12:20,", "12:30,300"), "raw/fast/a.csv": minutes}
+    write_project(tmp_path, source("slow") + source("fast", "1min"), files)
+    rows, _ = run(tmp_path, "select source, minute(start_utc), value from readings order by start_utc")
+    assert rows == [("slow", 0, 100), *(("fast", minute, 7) for minute in range(10, 20)), ("slow", 20, 300)]
+
+
+def test_a_reading_at_new_year_is_stored_once_in_its_local_year(tmp_path):
+    stamps = ["2019-12-31 23:50", "2020-01-01 00:00", "2020-01-01 00:10"]
+    write_project(tmp_path, source(), {"raw/log/a.csv": "t,G\n" + "".join(f"{t},0\n" for t in stamps)})
+    starts, outcome = run(tmp_path, "select start_utc from readings order by start_utc")
+    assert starts == [datetime(2020, 1, 1, 2, 40), datetime(2020, 1, 1, 2, 50), datetime(2020, 1, 1, 3)]
+    assert outcome.years_computed == [2019, 2020]
+
+
+def test_a_column_that_no_file_has_is_a_problem_with_a_hint(tmp_path):
+    files = {"raw/log/a.csv": csv("12:10,1,2", header="t,G,NIP_Avg")}
+    _, outcome = run(write_project(tmp_path, source(columns='ghi = "G", dni = "NIP_Av"'), files))
+    assert outcome.problems == [
+        "sources.log.columns.dni: no file has a column 'NIP_Av'; did you mean 'NIP_Avg'?"
+    ]
+
+
+def test_a_column_can_be_mapped_after_its_file_is_gone(tmp_path):
+    run(write_project(tmp_path, source(), {"raw/log/a.csv": csv("12:10,1,2", header="t,G,B")}))
+    (tmp_path / "raw/log/a.csv").unlink()
+    assert run(write_project(tmp_path, source(columns='dni = "B"')))[0] == [2]

@@ -1,0 +1,149 @@
+"""Readings in; hours, days and months out. Expected values are by hand."""
+
+from datetime import date, datetime, timedelta
+
+import polars as pl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from heliobase.config.project import CoverageSettings
+from heliobase.flows.steps.aggregate import aggregate
+from heliobase.transforms.geometry import with_sun
+from heliobase.transforms.overlaps import origin
+from heliobase.warehouse.frames import polars_schema
+from heliobase.warehouse.schemas import all_tables
+from support.projects import make_station
+
+TOP = pl.col("extraterrestrial_w_m2")
+UP = pl.col("sunlit_s") / pl.col("duration_s")
+LOCAL = pl.col("start_utc") - timedelta(hours=3)
+HOUR, MINUTE, DAY = LOCAL.dt.hour(), LOCAL.dt.minute(), LOCAL.dt.day()
+
+
+def readings(minutes, days=1, late_minutes=0, latitude=-34.583, **values):
+    """From local midnight on 1 January 2020. A null value is a missing reading."""
+    first = datetime(2020, 1, 1, 3, late_minutes)
+    starts = pl.datetime_range(first, first + timedelta(days), f"{minutes}m", closed="left", eager=True)
+    frame = with_sun(pl.DataFrame({"start_utc": starts, "duration_s": minutes * 60.0}), latitude, -59.05)
+    for name, value in values.items():
+        frame = frame.with_columns(pl.lit(1.0).mul(value).alias(name), pl.lit(0).alias(origin(name)))
+        frame = frame.with_columns(pl.col(name).is_not_null().alias(f"{name}_is_valid"))
+    return frame
+
+
+def tables(*frames, smn=(), latitude=-34.583):
+    sources = {
+        f"s{number}": {
+            "files": "*",
+            "format": "delimited",
+            "interval": timedelta(seconds=frame["duration_s"][0]),
+            "columns": {name.removesuffix("_is_valid"): 1 for name in frame.columns if "_is_valid" in name},
+        }
+        for number, frame in enumerate(frames)
+    }
+    schema = {**polars_schema(all_tables()["smn_daily"]), "priority": pl.Int32}
+    intervals = {frame["duration_s"][0]: frame for frame in frames}
+    station = make_station(sources=sources, latitude=latitude)
+    return aggregate(station, CoverageSettings(), 2020, intervals, pl.DataFrame(list(smn), schema))
+
+
+def noon(result):
+    return result["hourly"].row(12, named=True)
+
+
+def first_day(result):
+    return result["daily"].row(0, named=True)
+
+
+@settings(max_examples=12)
+@given(st.sampled_from([1, 7, 10, 60]), st.integers(0, 59), st.floats(0.05, 0.8))
+def test_a_steady_clearness_comes_back_at_every_scale(minutes, late_minutes, clearness):
+    result = tables(readings(minutes, late_minutes=late_minutes, ghi=TOP * clearness))
+    bright = result["hourly"].head(24).filter(TOP > 20)
+    assert bright["kt"].to_list() == pytest.approx([clearness] * 14, rel=2e-3)
+    assert first_day(result)["kt"] == pytest.approx(clearness, rel=1e-3)
+
+
+@pytest.mark.parametrize(("missing", "expected"), [(12, 500), (13, None)])
+def test_an_hour_needs_80_percent_of_its_sunlit_time(missing, expected):
+    hour = noon(tables(readings(1, ghi=pl.when(missing <= MINUTE).then(500))))
+    assert (hour["ghi_w_m2"], hour["ghi_coverage"]) == (expected, pytest.approx(1 - missing / 60))
+
+
+def test_an_invalid_reading_counts_as_missing():
+    frame = readings(10, ghi=pl.when(MINUTE == 0).then(5000).otherwise(400))
+    hour = noon(tables(frame.with_columns(ghi_is_valid=pl.col("ghi") < 5000)))
+    assert (hour["ghi_w_m2"], hour["ghi_coverage"]) == (400, pytest.approx(5 / 6))
+
+
+def test_darkness_is_zero_whether_the_logger_sleeps_or_logs_an_offset():
+    awake = readings(10, ghi=pl.when(TOP > 0).then(TOP / 2).otherwise(-4))
+    for frame in (awake, awake.filter(TOP > 0)):
+        result = tables(frame)
+        assert result["hourly"].row(1, named=True)["ghi_w_m2"] == 0
+        assert (first_day(result)["kt"], first_day(result)["coverage"]) == (pytest.approx(0.5, rel=1e-3), 1)
+
+
+def test_a_day_is_scaled_by_its_clearness_while_it_has_90_percent_of_its_energy():
+    # Of this day's 44 MJ/m2 above the atmosphere, 08:00-09:00 brings 6 % and 12:00-13:00 brings 11 %.
+    assert first_day(tables(readings(60, ghi=pl.when(HOUR != 8).then(TOP / 2))))["kt"] == pytest.approx(
+        0.5, 1e-3
+    )
+    short = first_day(tables(readings(60, ghi=pl.when(HOUR != 12).then(TOP / 2))))
+    assert (short["ghi_mj_m2"], short["coverage"]) == (None, pytest.approx(0.89, abs=0.005))
+
+
+@pytest.mark.parametrize(("days", "kt"), [(20, pytest.approx(0.5, 1e-3)), (19, None)])
+def test_a_month_needs_20_days(days, kt):
+    (month,) = tables(readings(60, 31, ghi=pl.when(days >= DAY).then(TOP / 2)))["monthly"].to_dicts()
+    assert (month["kt"], month["coverage"]) == (kt, days / 31)
+
+
+@pytest.mark.parametrize("absent", ["ghi", "dni", "dhi"])
+def test_two_components_give_the_third(absent):
+    sky = {"dni": 800 * UP, "dhi": 100 * UP, "ghi": (800 * pl.col("cos_zenith") + 100) * UP}
+    whole = noon(tables(readings(10, **sky)))
+    hour = noon(tables(readings(10, **{name: value for name, value in sky.items() if name != absent})))
+    assert (whole["by_closure"], hour["by_closure"], hour[f"{absent}_coverage"]) == (None, absent, 0)
+    assert (whole["dni_w_m2"], whole["dhi_w_m2"]) == (800, 100)
+    for column in ("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "beam_w_m2"):
+        assert hour[column] == pytest.approx(whole[column], rel=1e-4)
+
+
+def test_ghi_alone_gives_no_diffuse():
+    hour = noon(tables(readings(10, ghi=600)))
+    assert [hour[key] for key in ("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "kd")] == [600, None, None, None]
+
+
+def test_loggers_of_different_intervals_meet_in_the_hour():
+    ghi = readings(10, ghi=(700 * pl.col("cos_zenith") + 150) * UP)
+    assert noon(tables(ghi, readings(1, dni=700 * UP)))["dhi_w_m2"] == pytest.approx(150, abs=0.01)
+
+
+def test_polar_night_is_a_day_of_zero_with_no_clearness():
+    day = first_day(tables(readings(60, latitude=80, ghi=-2), latitude=80))
+    assert (day["ghi_mj_m2"], day["kt"], day["coverage"], day["day_length_h"]) == (0, None, 1, 0)
+
+
+def test_weather_comes_from_the_station_then_from_each_smn_station_in_order():
+    def smn(name, priority, **values):
+        return {"smn_station": name, "date": date(2020, 1, 1), "priority": priority, **values}
+
+    days = [smn("far", 1, sunshine_h=9, tmax_c=40, rain_mm=7), smn("near", 0, tmax_c=41, rain_mm=0)]
+    day = first_day(tables(readings(10, temperature=HOUR, dni=500), smn=days))
+    assert (day["tmin_c"], day["tmax_c"], day["tmax_source"]) == (0, 23, "station")
+    assert (day["rain_mm"], day["rain_source"]) == (0, "smn:near")
+    assert (day["sunshine_h"], day["sunshine_source"]) == (9, "smn:far")
+
+
+@pytest.mark.parametrize(("minutes", "expected"), [(1, (pytest.approx(3), "dni")), (60, (None, None))])
+def test_sunshine_comes_from_dni_of_120_on_short_intervals_only(minutes, expected):
+    day = first_day(tables(readings(minutes, dni=pl.when(HOUR.is_between(10, 12)).then(120).otherwise(119))))
+    assert (day["sunshine_h"], day["sunshine_source"]) == expected
+
+
+def test_a_logged_daily_total_fills_a_day_that_the_minutes_lack():
+    hours = readings(60, 2, ghi=pl.when(DAY == 1).then(TOP / 2))
+    daily = tables(hours, readings(1440, 2, ghi=TOP / 4))["daily"]
+    assert daily["kt"].to_list() == pytest.approx([0.5, 0.25], rel=1e-3)
