@@ -1,7 +1,50 @@
 """The `[schedule]` table of heliobase.toml."""
 
-from heliobase.config.section import Section
+import contextlib
+import zoneinfo
+from datetime import timedelta
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field, PlainValidator, TypeAdapter
+
+from heliobase.config.errors import suggest
+from heliobase.config.section import Duration, OneOrMore, Section
+
+_CRON_FIELDS = 5
+
+
+def _when(given: Any) -> str | timedelta | None:
+    """The fields of a cron line are checked by Prefect, when the deployments are made."""
+    if given == "never":
+        return None
+    if isinstance(given, str) and len(given.split()) == _CRON_FIELDS:
+        return given
+    with contextlib.suppress(ValueError):
+        if (every := TypeAdapter(Duration).validate_python(given)) >= timedelta(seconds=1):
+            return every
+    raise ValueError(f'{given!r} is not a schedule; write a cron line, as "0 2 * * *"; "30min"; or "never"')
+
+
+def _zone(name: str) -> str:
+    if name != "UTC" and name not in (known := zoneinfo.available_timezones()):
+        hint = suggest(name, known)
+        example = 'write such as "America/Argentina/Buenos_Aires"'
+        raise ValueError(f"{name!r} is not a time zone; {hint if hint.startswith('did') else example}")
+    return name
+
+
+When = Annotated[str | timedelta | None, PlainValidator(_when)]
+"""A cron line, the time between runs, or None for a deployment that only runs when asked."""
 
 
 class ScheduleSettings(Section):
-    timezone: str = "UTC"
+    timezone: Annotated[str, AfterValidator(_zone)] = "UTC"
+    update: When = "0 2 * * *"
+    publish: When = "0 4 * * sun"
+    export: Annotated[tuple[Literal["parquet", "csv", "excel-es"], ...], OneOrMore] = ("parquet",)
+    silent_after: Duration = timedelta(days=3)
+    closed: Annotated[tuple[str, ...], OneOrMore] = ()
+    """Stations from which no more data is expected."""
+    name: Annotated[str, Field(min_length=1)] | None = None
+    """Of the deployments; by default, that of the project's folder."""
+    dask: str | None = None

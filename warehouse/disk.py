@@ -1,5 +1,6 @@
 """Writing files so that a kill or a full disk leaves the old one whole, and noticing later damage."""
 
+import errno
 import hashlib
 import io
 import json
@@ -13,6 +14,21 @@ from typing import Any, Literal
 import polars as pl
 
 _RENAME_WAITS_S = (0.05, 0.2, 1, 3)
+
+_PASSING = {
+    *("EAGAIN", "EBUSY", "EINTR", "EIO", "ENOLCK", "ESTALE", "ETIMEDOUT"),
+    *("ECONNABORTED", "ECONNRESET", "EHOSTDOWN", "EHOSTUNREACH", "ENETDOWN", "ENETRESET", "ENETUNREACH"),
+}
+_PASSING_ON_WINDOWS = {32, 33, 53, 59, 64, 121}
+"""A file that another program has open or locked, and the ways in which a network drive drops out."""
+
+
+def is_passing(error: BaseException) -> bool:
+    """Whether this is an I/O fault that may be gone in a moment. A full disk or a refusal is not."""
+    return isinstance(error, OSError) and (
+        errno.errorcode.get(error.errno or 0, "").removeprefix("WSA") in _PASSING
+        or getattr(error, "winerror", None) in _PASSING_ON_WINDOWS
+    )
 
 
 def aside(path: Path) -> Path:

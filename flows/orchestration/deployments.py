@@ -1,0 +1,119 @@
+"""The scheduled deployments, served from this process or left to a work pool."""
+
+import os
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import prefect
+from prefect.client.orchestration import get_client
+from prefect.deployments.runner import EntrypointType, RunnerDeployment
+from prefect.exceptions import ObjectNotFound
+from prefect.schedules import Cron, Interval, Schedule
+
+from heliobase.config import ConfigError, Project
+from heliobase.config.errors import suggest
+from heliobase.flows.orchestration import flows, server
+from heliobase.flows.orchestration.artifacts import short_name
+from heliobase.flows.orchestration.silence import check_closed
+from heliobase.flows.steps.job import Say
+
+_FLOWS = {"update": flows.update, "publish": flows.publish}
+_ANCHOR = datetime(2000, 1, 1)
+"""Runs at an interval are counted from this midnight, so a restart does not shift them."""
+
+
+def serve(project: Project, port: int, say: Say) -> None:
+    """Run the deployments here until the process is stopped."""
+    deployments = build(project)
+    server.check_configured(otherwise="or unset it, and `heliobase serve` starts its own")
+    with server.connected(say, port) as url:
+        _refuse_another_project(project, deployments)
+        say(f"Serving on {url.removesuffix('/api')} until you press Ctrl-C:\n{describe(project)}")
+        prefect.serve(*deployments, limit=1, print_starting_message=False)
+
+
+def deploy(project: Project, pool: str, queue: str | None) -> None:
+    """Make or update the deployments on the user's server, for the workers of a work pool to run."""
+    if (url := server.configured_url()) is None:
+        raise ConfigError(
+            "A work pool lives on a Prefect server: set PREFECT_API_URL to its address. "
+            "Without one, `heliobase serve` runs the same schedule on this machine."
+        )
+    environment = {"DO_NOT_TRACK": os.environ["DO_NOT_TRACK"]}
+    deployments = build(
+        project, work_pool_name=pool, work_queue_name=queue, job_variables={"env": environment}
+    )
+    server.check_configured(otherwise="or unset it and use `heliobase serve`")
+    with server.connected(lambda _: None), get_client(sync_client=True) as client:
+        try:
+            client.read_work_pool(pool)
+        except ObjectNotFound:
+            raise ConfigError(
+                f"The server at {url} has no work pool '{pool}'; "
+                f"{suggest(pool, [known.name for known in client.read_work_pools()])}\n"
+                f'To make it: prefect work-pool create --type process "{pool}"'
+            ) from None
+        _refuse_another_project(project, deployments)
+        for deployment in deployments:
+            deployment.paused = False  # as `serve` leaves them when it stops
+            deployment.apply()
+
+
+def build(project: Project, **placement: Any) -> list[RunnerDeployment]:
+    """They name the installed package and the project's folder, so each run reads both afresh."""
+    check_closed(project)
+    return [
+        RunnerDeployment.from_flow(
+            flow,
+            name=short_name(project),
+            schedules=_schedules(project, key),
+            parameters={"project": str(project.root)},
+            concurrency_limit=1,
+            tags=["heliobase"],
+            entrypoint_type=EntrypointType.MODULE_PATH,
+            **placement,
+        )
+        for key, flow in _FLOWS.items()
+    ]
+
+
+def describe(project: Project) -> str:
+    settings, lines = project.settings.schedule, []
+    for key, flow in _FLOWS.items():
+        when = getattr(settings, key)
+        said = f"every {when}" if isinstance(when, timedelta) else f'at "{when}" in {settings.timezone}'
+        lines.append(f"  {flow.name}/{short_name(project)} runs {said if when else 'only when asked'}")
+    return "\n".join(lines)
+
+
+def _schedules(project: Project, key: str) -> list[Schedule]:
+    settings = project.settings.schedule
+    when, zone = getattr(settings, key), settings.timezone
+    if when is None:
+        return []
+    if isinstance(when, timedelta):
+        return [Interval(when, anchor_date=_ANCHOR.replace(tzinfo=ZoneInfo(zone)), timezone=zone, slug=key)]
+    try:
+        return [Cron(when, timezone=zone, slug=key)]
+    except ValueError:
+        raise ConfigError(
+            f'heliobase.toml: schedule.{key}: "{when}" is not a cron line. Its five fields are minute, '
+            "hour, day of the month, month and day of the week."
+        ) from None
+
+
+def _refuse_another_project(project: Project, deployments: list[RunnerDeployment]) -> None:
+    """Two folders of one name would take turns at a deployment, and one of them stop being run."""
+    with get_client(sync_client=True) as client:
+        for deployment in deployments:
+            try:
+                other = Path(client.read_deployment_by_name(deployment.full_name).parameters["project"])
+            except (ObjectNotFound, KeyError):
+                continue
+            if other != project.root and (other / "stations").is_dir():
+                raise ConfigError(
+                    f"The deployment {deployment.full_name} belongs to {other}. Give this project another "
+                    "`name` under [schedule] in heliobase.toml, or delete that deployment."
+                )

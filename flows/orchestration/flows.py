@@ -1,0 +1,151 @@
+"""The flows: a run that a person asked for, and the two that run on a schedule."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+from datetime import UTC, datetime
+from typing import Any
+
+from prefect import State, flow, get_run_logger, task
+from prefect.states import Completed, Failed
+
+import heliobase
+from heliobase.config import ConfigError, load_project
+from heliobase.flows.orchestration.artifacts import create_artifacts, take_stock
+from heliobase.flows.orchestration.silence import silent_stations
+from heliobase.flows.orchestration.tasks import RETRIED, run_tasks
+from heliobase.flows.pipeline import Plan, plan_run
+from heliobase.flows.steps.job import Fit, Say
+from heliobase.flows.steps.outcome import RunSummary
+from heliobase.warehouse.errors import WarehouseError
+
+SILENT = "Silent"
+"""The name of the state of a run that did all its work, and found that a station sends no data."""
+
+_WAIT_FOR_A_WRITER_S = 6 * 3600
+_TROUBLES_IN_A_STATE = 20
+_EXPECTED = (ConfigError, WarehouseError, OSError)
+_OPTIONS: dict[str, Any] = {"version": heliobase.__version__, "persist_result": False, "retries": 0}
+
+_asked: ContextVar[tuple[Plan, Say]] = ContextVar("asked")
+"""What `_run` works on. Its parameters are those that can be shown on the server."""
+
+
+def run_now(plan: Plan, say: Say, dask: str | None) -> RunSummary:
+    """The caller holds the warehouse's lock."""
+    token = _asked.set((plan, say))
+    try:
+        state = _run(str(plan.project.root), plan.fit, plan.full, dask, return_state=True)
+    finally:
+        _asked.reset(token)
+    result = state.result(raise_on_failure=False)
+    if isinstance(result, BaseException):
+        raise result
+    assert isinstance(result, RunSummary)
+    return result
+
+
+@flow(name="heliobase-run", **_OPTIONS)
+def _run(project: str, fit: str, full: bool, dask: str | None) -> State[Any]:
+    """`heliobase run`."""
+    summary = _main_job(*_asked.get(), dask)
+    return final_state(troubles_of(summary), [], summary)
+
+
+@flow(name="heliobase-update", **_OPTIONS)
+def update(project: str, stations: list[str] | None = None, backfill: bool = False) -> State[Any]:
+    """Take in new files and bring every table up to date, with the local fits as they are stored.
+
+    Args:
+        project: The project's folder.
+        stations: Only these stations. By default, all.
+        backfill: Check the stored logger data, and recompute every period from it.
+    """
+    return _scheduled(project, stations, "keep", backfill, then=())
+
+
+@flow(name="heliobase-publish", **_OPTIONS)
+def publish(project: str, stations: list[str] | None = None, backfill: bool = False) -> State[Any]:
+    """Update the warehouse, fit the models again, and write the reports and the exports.
+
+    Args:
+        project: The project's folder.
+        stations: Update and fit only these stations. Reports and exports always cover all.
+        backfill: Check the stored logger data, and recompute every period from it.
+    """
+    return _scheduled(project, stations, "refit", backfill, then=(_report, _export))
+
+
+def troubles_of(summary: RunSummary) -> list[str]:
+    """All that makes a run fail, the gravest first."""
+    outcomes = {outcome.station or "SMN": outcome for outcome in summary.outcomes}
+    return [
+        *(f"{name} failed: {outcome.failure}" for name, outcome in outcomes.items() if outcome.failure),
+        *(f"{name}: rejected {text}" for name, outcome in outcomes.items() for text in outcome.rejected),
+        *(f"{name}: {text}" for name, outcome in outcomes.items() for text in outcome.problems),
+    ]
+
+
+def final_state(troubles: list[str], silences: list[str], result: RunSummary | None = None) -> State[Any]:
+    lines = [*troubles, *silences]
+    if len(lines) > _TROUBLES_IN_A_STATE:
+        lines[_TROUBLES_IN_A_STATE:] = [f"... and {len(lines) - _TROUBLES_IN_A_STATE} more; see the log."]
+    if troubles:
+        return Failed(message="\n".join(lines), data=result)
+    return Completed(name=SILENT, message="\n".join(lines), data=result) if lines else Completed(data=result)
+
+
+def _scheduled(
+    root: str, stations: list[str] | None, fit: Fit, backfill: bool, then: tuple[Callable[..., Any], ...]
+) -> State[Any]:
+    log, troubles, silences = get_run_logger(), list[str](), list[str]()
+    with _noted_in(troubles):
+        warehouse = plan_run(root, stations).warehouse
+        with warehouse.writing(_WAIT_FOR_A_WRITER_S):
+            plan = plan_run(root, stations, fit, backfill)  # the files may have changed during the wait
+            troubles += troubles_of(_main_job(plan, log.debug, plan.project.settings.schedule.dask))
+            silences += silent_stations(plan, datetime.now(UTC))
+        for step in then:
+            with _noted_in(troubles, f"{step.__name__.lstrip('_')} failed: "):
+                step(root)
+    for line in silences:
+        log.warning(line)
+    return final_state(troubles, silences)
+
+
+def _main_job(plan: Plan, say: Say, dask: str | None) -> RunSummary:
+    before = take_stock(plan)
+    summary = run_tasks(plan, say, dask)
+    create_artifacts(plan, summary, before)
+    log = get_run_logger()
+    for outcome in summary.outcomes:
+        for notice in outcome.notices:
+            log.info("%s: %s", outcome.station or "SMN", notice)
+    for line in troubles_of(summary):
+        log.warning(line)
+    return summary
+
+
+@task(name="report", task_run_name="report", **RETRIED)
+def _report(root: str) -> None:
+    from heliobase.flows.steps.report import write_reports
+
+    write_reports(load_project(root))
+
+
+@task(name="export", task_run_name="export", **RETRIED)
+def _export(root: str) -> None:
+    from heliobase.flows.steps.export import export_project
+
+    for format in load_project(root).settings.schedule.export:
+        for notice in export_project(root, format=format).notices:
+            get_run_logger().info(notice)
+
+
+@contextlib.contextmanager
+def _noted_in(troubles: list[str], prefix: str = "") -> Iterator[None]:
+    """A fault that is not heliobase's own ends up in the run's state, in its own words."""
+    try:
+        yield
+    except _EXPECTED as error:
+        troubles.append(f"{prefix}{error}")

@@ -1,0 +1,133 @@
+"""A task for each of a station's stages, here or on Dask workers, and the order in which they run."""
+
+import contextlib
+import copy
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
+from dataclasses import replace
+from typing import Any
+
+from prefect import State, Task, get_run_logger, task
+from prefect.cache_policies import NO_CACHE
+from prefect.states import Failed
+from prefect.utilities.annotations import quote
+
+from heliobase.config import ConfigError
+from heliobase.flows import pipeline
+from heliobase.flows.orchestration import cluster
+from heliobase.flows.pipeline import Plan
+from heliobase.flows.steps.job import Say, quietly, release
+from heliobase.flows.steps.outcome import Outcome, RunSummary
+from heliobase.warehouse.disk import is_passing
+
+RETRY_DELAYS_S = [5.0, 30.0, 120.0]
+
+_STAGES = ("measure", "study", "complete")
+_progress: ContextVar[Say] = ContextVar("progress", default=quietly)
+"""Not an argument, since a terminal cannot be sent to a worker."""
+
+
+def run_tasks(plan: Plan, say: Say, dask: str | None) -> RunSummary:
+    """The main job, within a flow run. The caller holds the warehouse's lock."""
+    with cluster.runner(dask) if dask else contextlib.nullcontext() as workers, _progress_to(say):
+        summary = RunSummary(_here(_begin, plan=quote(plan)), {name: Outcome(name) for name in plan.stations})
+        for stage in _STAGES:
+            calls = {
+                name: {
+                    "stage": stage,
+                    "station": name,
+                    "plan": quote(_for_station(plan, name)),
+                    "before": quote(outcome),
+                    "code": release(),
+                }
+                for name, outcome in summary.stations.items()
+                if outcome.failure is None
+            }
+            if workers is None:
+                summary.stations |= {name: _here(_stage, **call) for name, call in calls.items()}
+                continue
+            futures = {name: workers.submit(_stage, call) for name, call in calls.items()}
+            for done, (name, future) in enumerate(futures.items()):
+                say(f"Dask: {stage}, {done} of {len(futures)} stations done")
+                try:
+                    summary.stations[name] = _outcome(future.wrapped_future.result())
+                except Exception as error:  # such as a station that has killed one worker after another
+                    summary.stations[name].failure = f"Dask: {type(error).__name__}: {error}"
+    pipeline.end(plan, summary)
+    return summary
+
+
+def _may_pass(task: Task[..., Any], run: Any, state: State[Any]) -> bool:
+    """A failed state holds the outcome that the task gave, or the exception that it raised."""
+    if isinstance(state.data, Outcome):
+        return state.data.may_pass
+    return isinstance(state.data, OSError) and is_passing(state.data)
+
+
+RETRIED: dict[str, Any] = {
+    "retries": len(RETRY_DELAYS_S),
+    "retry_delay_seconds": RETRY_DELAYS_S,
+    "retry_condition_fn": _may_pass,
+    "cache_policy": NO_CACHE,  # the warehouse knows what is up to date
+    "persist_result": False,
+}
+
+
+@task(name="begin", task_run_name="begin", **RETRIED)
+def _begin(plan: Plan) -> Outcome | State[Any]:
+    outcome = Outcome(None)
+    with pipeline.failure_recorded(outcome):
+        outcome = pipeline.begin(plan, _progress.get())
+    return _judged(outcome)
+
+
+@task(name="station", task_run_name="{stage} {station}", **RETRIED)
+def _stage(stage: str, station: str, plan: Plan, before: Outcome, code: str) -> Outcome | State[Any]:
+    outcome = replace(copy.deepcopy(before), may_pass=False)  # a retry starts from `before` too
+    with pipeline.failure_recorded(outcome):
+        if code != release():
+            raise ConfigError("The worker has another release of heliobase than the run. Install the same.")
+        if not plan.warehouse.exists():
+            raise ConfigError(f"The worker does not see {plan.warehouse.folder}. Share it under that path.")
+        step: Callable[[Plan, Outcome, Say], Outcome] = getattr(pipeline, stage)
+        step(plan, outcome, _progress.get())
+    return _judged(outcome)
+
+
+def _judged(outcome: Outcome) -> Outcome | State[Any]:
+    if outcome.failure is None and not outcome.may_pass:
+        return outcome
+    message = outcome.failure or "; ".join(outcome.rejected)
+    get_run_logger().warning(message)
+    if outcome.may_pass:
+        _progress.get()(f"{outcome.station or 'SMN'}: waiting for a fault to pass: {message}")
+    return Failed(message=message, data=outcome)
+
+
+def _here(work: Task[..., Any], **parameters: Any) -> Outcome:
+    """One at a time and in this thread: a station uses every core, and Ctrl-C reaches it."""
+    return _outcome(work(**parameters, return_state=True))
+
+
+def _outcome(state: State[Any]) -> Outcome:
+    result = state.result(raise_on_failure=False)
+    if isinstance(result, BaseException):
+        raise result
+    assert isinstance(result, Outcome)
+    return result
+
+
+def _for_station(plan: Plan, name: str) -> Plan:
+    """Without the stations that it has no use for, or a network would be sent whole with every task."""
+    stations = plan.project.stations
+    needed = {other: stations[other] for other in (name, stations[name].models_from) if other}
+    return replace(plan, project=replace(plan.project, stations=needed), stations=(name,))
+
+
+@contextlib.contextmanager
+def _progress_to(say: Say) -> Iterator[None]:
+    token = _progress.set(say)
+    try:
+        yield
+    finally:
+        _progress.reset(token)
