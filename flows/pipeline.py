@@ -26,7 +26,7 @@ from heliobase.flows.steps.studies import run_studies
 from heliobase.transforms.readers import check_source
 from heliobase.transforms.studies import catalogue
 from heliobase.warehouse import catalog
-from heliobase.warehouse.disk import digest
+from heliobase.warehouse.disk import digest, is_passing
 from heliobase.warehouse.errors import WarehouseError
 from heliobase.warehouse.layout import Warehouse
 from heliobase.warehouse.ledger import Ledger
@@ -178,7 +178,7 @@ def failure_recorded(outcome: Outcome) -> Iterator[None]:
     try:
         yield
     except (ConfigError, WarehouseError, OSError) as error:
-        outcome.failure = str(error)
+        outcome.failure, outcome.may_pass = str(error), is_passing(error)
     except Exception as error:
         log.exception("A fault in heliobase itself stopped %s", outcome.station or "the SMN files")
         outcome.failure = f"{type(error).__name__}: {error}"

@@ -38,13 +38,10 @@ def connect(project_root: Path | str) -> duckdb.DuckDBPyConnection:
 
 def read_only_query(connection: duckdb.DuckDBPyConnection, query: str) -> duckdb.DuckDBPyRelation:
     """The result of a query. A read-only connection would still let `copy` overwrite a Parquet file."""
-    kinds = [statement.type.name for statement in connection.extract_statements(query)]
-    # `pivot` stands for several statements: it creates a temporary type, and then selects.
-    if (
-        not kinds
-        or kinds[-1] not in {"SELECT", "EXPLAIN"}
-        or not {*kinds} <= {"SELECT", "EXPLAIN", "CREATE", "TRANSACTION", "SET"}
-    ):
+    kinds = {statement.type.name for statement in connection.extract_statements(query)}
+    if not re.search(r"\bcopy\b", query, re.IGNORECASE):
+        kinds = {"SELECT" if kind == "MULTI" else kind for kind in kinds}  # any statement with a `pivot`
+    if not kinds or not kinds <= {"SELECT", "EXPLAIN", "CALL"}:
         raise WarehouseError("Only a query that reads can be run here, such as: from monthly")
     return connection.sql(query)
 

@@ -36,6 +36,7 @@ def ingest_station(job: Job, ledger: Ledger, outcome: Outcome) -> None:
             outcome.notices.append(f"sources.{name}: no file matches {', '.join(source.files)}.")
         layouts = {json.dumps(part.about): layout_of(part) for entry in entries for part in entry.data}
         outcome.problems += _columns_in_no_file(name, source, list(layouts.values()))
+        outcome.notices += _positions_may_have_moved(name, source, list(layouts.values()))
     outcome.notices += _unused_sources(job, ledger)
 
 
@@ -81,6 +82,17 @@ def _columns_in_no_file(name: str, source: Source, layouts: list[Layout]) -> lis
         f"{suggest(str(column.column), headers)}"
         for variable, column in source.columns.items()
         if layouts and not any(find_column(layout, column.column) for layout in layouts)
+    ]
+
+
+def _positions_may_have_moved(name: str, source: Source, layouts: list[Layout]) -> list[str]:
+    """A reader sees one file at a time, so it cannot tell that a new program has moved the columns."""
+    widths = sorted({len(layout.columns) for layout in layouts})
+    if len(widths) < 2 or all(isinstance(column.column, str) for column in source.columns.values()):
+        return []
+    return [
+        f"sources.{name}: its files have {' and '.join(map(str, widths))} columns, and `columns` goes by "
+        "position. Check that none has moved; if one has, give each kind of file a source of its own."
     ]
 
 

@@ -1,4 +1,4 @@
-"""From the stored logger rows to readings, flags and aggregates: a local year at a time, if it has changed."""
+"""From stored logger rows to readings, flags and aggregates, for each local year that has changed."""
 
 import json
 from collections import defaultdict

@@ -19,6 +19,8 @@ class Outcome:
     notices: list[str] = field(default_factory=list)
     failure: str | None = None
     """Why the work stopped short, if it did."""
+    may_pass: bool = False
+    """Whether an input or output fault was met that may be gone in a moment."""
 
     @property
     def is_clean(self) -> bool:

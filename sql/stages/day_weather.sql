@@ -1,22 +1,27 @@
 -- One row a day and quantity (sunshine, tmax, tmin, rain), from the first source that has it:
 -- the station's own instruments, its weather-service stations in order, and for sunshine lastly its DNI.
--- hour_weather, hour_radiation: the stages of those names. hours, days: with the sun's geometry.
+-- hour_weather, hour_radiation: the stages of those names. hours: with the sun's geometry.
 -- day_readings: readings of a whole day. daily_first: variables whose daily source is listed first.
 -- smn: the days of the station's weather-service stations, with their priority.
-with instrument_days as (
+with daylight as (
+    select date, sum(sunlit_s) as sunlit_s from hours group by date
+),
+
+instrument_days as (
     select
         hour_weather.variable,
         hours.date,
         sum(valid_s) / 86400 as coverage,
-        case when days.sunlit_s = 0 then 1 else share(sum(valid_sunlit_s), days.sunlit_s) end as sunlit_coverage,
+        case when daylight.sunlit_s = 0 then 1 else share(sum(valid_sunlit_s), daylight.sunlit_s) end
+            as sunlit_coverage,
         sum(total) as total,
         sum(sunlit_total) as sunlit_total,
         min(lowest) as lowest,
         max(highest) as highest
     from hour_weather
     inner join hours on hours.start_utc = hour_weather.start_utc
-    inner join days on days.date = hours.date
-    group by hour_weather.variable, hours.date, days.sunlit_s
+    inner join daylight on daylight.date = hours.date
+    group by hour_weather.variable, hours.date, daylight.sunlit_s
 ),
 
 -- Extremes that the logger kept are better than those of its mean temperatures.
@@ -49,12 +54,12 @@ from_smn as (
 ),
 
 from_dni as (
-    select days.date, sum(bright_s) / sum(timed_s) * days.sunlit_s / 3600 as value
+    select daylight.date, sum(bright_s) / sum(timed_s) * daylight.sunlit_s / 3600 as value
     from hour_radiation
-    inner join days on days.date = hour_radiation.date
+    inner join daylight on daylight.date = hour_radiation.date
     where variable = 'dni'
-    group by days.date, days.sunlit_s
-    having enough(share(sum(timed_s), days.sunlit_s), $day_coverage)
+    group by daylight.date, daylight.sunlit_s
+    having enough(share(sum(timed_s), daylight.sunlit_s), $day_coverage)
 ),
 
 candidates as (

@@ -88,3 +88,11 @@ def test_a_column_can_be_mapped_after_its_file_is_gone(tmp_path):
     run(write_project(tmp_path, source(), {"raw/log/a.csv": csv("12:10,1,2", header="t,G,B")}))
     (tmp_path / "raw/log/a.csv").unlink()
     assert run(write_project(tmp_path, source(columns='dni = "B"')))[0] == [2]
+
+
+def test_positions_in_files_of_different_widths_are_worth_a_notice(tmp_path):
+    files = {"raw/log/a.csv": csv("12:10,1"), "raw/log/b.csv": csv("12:20,12.6,2", header="t,Battery,G")}
+    by_name, outcome = run(write_project(tmp_path, source(), files))
+    assert (by_name, any("position" in notice for notice in outcome.notices)) == ([1, 2], False)
+    _, outcome = run(write_project(tmp_path, source(columns="ghi = 2")))
+    assert any("2 and 3 columns" in notice for notice in outcome.notices)

@@ -11,7 +11,7 @@ SITE = 'latitude = -34.583\nlongitude = -59.05\naltitude_m = 20\nutc_offset = "-
 
 
 def write_project(root, station, files=None, site=SITE):
-    """A project whose one station, `luj`, has the TOML `station` after its site. `files` maps path to text."""
+    """A project whose one station, `luj`, is `site` and then `station`. `files` maps path to text."""
     for name, text in {"stations/luj.toml": site + station, **(files or {})}.items():
         (root / name).parent.mkdir(parents=True, exist_ok=True)
         (root / name).write_text(text, encoding="utf-8")

@@ -1,7 +1,6 @@
 """Writing a table's rows as Parquet, as CSV, or as CSV for Excel with Spanish settings."""
 
 import codecs
-import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain
@@ -13,12 +12,12 @@ import polars.selectors as cs
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from heliobase.warehouse.spreadsheet import for_spreadsheet, lists_as_json, spreadsheet_dialect
 from heliobase.warehouse.table import Column, Table
 
 EXCEL_ROWS = 1_048_576 - 1  # a sheet, less the header
 
 _UTC_STAMPS = cs.datetime() & cs.ends_with("_utc")
-_READS_AS_FORMULA = r"^(\s*[=+\-@]|[\t\r])"
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,7 @@ def _write_csv(table: Table, pieces: Iterator[pl.DataFrame], folder: Path) -> li
     path, rows = folder / f"{table.name}.csv", 0
     with path.open("wb", buffering=0) as file:
         for number, piece in enumerate(pieces):
-            as_text = _lists_as_json(piece).with_columns(_UTC_STAMPS.dt.strftime("%Y-%m-%dT%H:%M:%S%.fZ"))
+            as_text = lists_as_json(piece).with_columns(_UTC_STAMPS.dt.strftime("%Y-%m-%dT%H:%M:%S%.fZ"))
             as_text.write_csv(file, include_header=number == 0, datetime_format="%Y-%m-%dT%H:%M:%S%.f")
             rows += piece.height
     return [Written(path, table, rows)]
@@ -85,43 +84,15 @@ def _write_excel_csv(table: Table, pieces: Iterator[pl.DataFrame], folder: Path)
         return path
 
     path = begin_file()
-    for piece in map(_for_spanish_excel, pieces):
+    for piece in (for_spreadsheet(whole, spanish=True) for whole in pieces):
         while piece.height:
             path = path if rows[path] < EXCEL_ROWS else begin_file()
             fitting = piece.head(EXCEL_ROWS - rows[path])
             with path.open("ab") as file:
-                fitting.write_csv(
-                    file,
-                    include_header=False,
-                    separator=";",
-                    decimal_comma=True,
-                    line_terminator="\r\n",
-                    datetime_format="%Y-%m-%d %H:%M:%S%.f",
-                )
+                fitting.write_csv(file, include_header=False, **spreadsheet_dialect(spanish=True))
             rows[path] += fitting.height
             piece = piece.slice(fitting.height)
     return [Written(path, table, count) for path, count in rows.items()]
-
-
-def _for_spanish_excel(piece: pl.DataFrame) -> pl.DataFrame:
-    return _lists_as_json(piece).with_columns(
-        cs.string().str.replace(_READS_AS_FORMULA, "'${1}"),
-        cs.boolean().replace_strict({True: "VERDADERO", False: "FALSO"}, return_dtype=pl.String),
-        pl.when(cs.float().is_finite()).then(cs.float()),  # "-inf" would be a formula too
-    )
-
-
-def _lists_as_json(piece: pl.DataFrame) -> pl.DataFrame:
-    return piece.with_columns(
-        pl.when(pl.col(name).is_not_null()).then(
-            pl.struct(pl.col(name))
-            .struct.json_encode()
-            .str.strip_prefix(f"{{{json.dumps(name)}:")
-            .str.strip_suffix("}")
-            .alias(name)
-        )
-        for name in cs.expand_selector(piece, cs.list())
-    )
 
 
 CSV_RESOURCE = {"format": "csv", "mediatype": "text/csv", "encoding": "utf-8"}
