@@ -39,6 +39,8 @@ class QcTest:
     stage: Stage
     action: Action
     source: str
+    finding: str = ""
+    """What a finding says was wrong, and what to do."""
     finding_minutes: float | None = None
     """Failing for this long in a day makes a finding; with None, nothing does."""
     thresholds: dict[str, float] = field(default_factory=dict)
@@ -83,6 +85,7 @@ def parse_test(name: str, text: str) -> QcTest:
         (0 <= test.bit < 64, "`bit` is from 0 to 63"),
         (set(test.rows) <= set(get_args(Rows)), f"`rows` are among {get_args(Rows)}"),
         (test.stage in get_args(Stage), f"`stage` is one of {get_args(Stage)}"),
+        (bool(test.finding) == (test.finding_minutes is not None), "`finding` goes with `finding_minutes`"),
         (test.action in get_args(Action), f"`action` is one of {get_args(Action)}"),
     ):
         if not is_right:

@@ -116,8 +116,9 @@ class _Year:
     def filter_statistically(self) -> None:
         """Days are compared here too, since their sums are complete only now."""
         for series in self._components:
-            boundaries = seri.flag_series(series, self._station.utc_offset)
+            boundaries, curves = seri.flag_series(series, self._station.utc_offset)
             self._keep("seri_boundaries", boundaries)
+            self._keep("seri_curves", curves)
         if self._days.has_witnesses:
             days = self._days.sheet()
             for stage in ("fault", "comparison"):

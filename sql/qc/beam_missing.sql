@@ -7,6 +7,7 @@
 -- stage = "fault"
 -- action = "invalidate"
 -- source = "heliobase"
+-- finding = "DNI missed a beam that GHI and DHI saw. Check the pyrheliometer's alignment and window."
 -- finding_minutes = 60
 -- [thresholds]
 -- share = 0.5

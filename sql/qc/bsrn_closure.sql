@@ -6,6 +6,7 @@
 -- stage = "comparison"
 -- action = "invalidate"
 -- source = "Long and Shi (2008), as BSRN applies it"
+-- finding = "the components do not add up. Clean and level the sensors, and check their calibrations."
 -- finding_minutes = 120
 -- [thresholds]
 -- tolerance = 0.08

@@ -6,6 +6,7 @@
 -- stage = "comparison"
 -- action = "invalidate"
 -- source = "Long and Shi (2008), as BSRN applies it"
+-- finding = "DHI is above GHI. Check both domes and calibrations, and that the channels are not swapped."
 -- finding_minutes = 120
 -- [thresholds]
 -- ratio = 1.05

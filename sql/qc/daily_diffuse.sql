@@ -6,6 +6,7 @@
 -- stage = "comparison"
 -- action = "invalidate"
 -- source = "BSRN's diffuse ratio, on daily totals"
+-- finding = "the day's diffuse is above its global. Check that the columns are not swapped."
 -- finding_minutes = 0
 -- [thresholds]
 -- ratio = 1.1

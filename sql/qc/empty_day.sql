@@ -7,6 +7,7 @@
 -- stage = "sensor"
 -- action = "invalidate"
 -- source = "heliobase"
+-- finding = "the day's total is zero or next to it, and is taken for missing."
 -- finding_minutes = 0
 -- [thresholds]
 -- kt = 0.01

@@ -7,6 +7,7 @@
 -- stage = "sensor"
 -- action = "invalidate"
 -- source = "heliobase"
+-- finding = "impossible values for hours. Check the wiring and logger, and the column, unit and calibration."
 -- finding_minutes = 0
 -- [thresholds]
 -- hours = 2

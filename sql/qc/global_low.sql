@@ -6,6 +6,7 @@
 -- stage = "fault"
 -- action = "invalidate"
 -- source = "heliobase"
+-- finding = "GHI is far below the other two. Check that its sensor is connected, uncovered and unshaded."
 -- finding_minutes = 60
 -- [thresholds]
 -- share = 0.5

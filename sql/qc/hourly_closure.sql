@@ -7,6 +7,7 @@
 -- stage = "comparison"
 -- action = "invalidate"
 -- source = "BSRN's comparisons, on hourly means"
+-- finding = "the hourly means do not agree. Check the calibrations, and that the loggers' clocks agree."
 -- finding_minutes = 180
 -- [thresholds]
 -- tolerance = 0.08

@@ -7,6 +7,7 @@
 -- stage = "sensor"
 -- action = "invalidate"
 -- source = "heliobase"
+-- finding = "more than the clearest sky can give. Check the unit and the calibration."
 -- finding_minutes = 0
 -- [thresholds]
 -- kt = 0.85

@@ -6,6 +6,7 @@
 -- stage = "sensor"
 -- action = "invalidate"
 -- source = "heliobase"
+-- finding = "the values lie on a straight line: a gap was filled in before they got here."
 -- finding_minutes = 0
 -- [thresholds]
 -- minutes = 30

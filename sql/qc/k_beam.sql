@@ -6,6 +6,7 @@
 -- stage = "comparison"
 -- action = "invalidate"
 -- source = "The k-index tests of BSRN's checking code"
+-- finding = "the beam is above GHI. Check that the global sensor is clean and unshaded, and both calibrations."
 -- finding_minutes = 120
 -- [thresholds]
 -- least_ghi_w_m2 = 50

@@ -6,6 +6,7 @@
 -- stage = "sensor"
 -- action = "warn"
 -- source = "SERI QC's night limits (NREL, 1993)"
+-- finding = "far from zero at night. Check the wiring, the logger's zero and any lamp nearby."
 -- finding_minutes = 240
 -- [thresholds]
 -- offset_w_m2 = 10

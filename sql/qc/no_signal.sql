@@ -8,6 +8,7 @@
 -- stage = "sensor"
 -- action = "invalidate"
 -- source = "heliobase"
+-- finding = "no signal by day. Check that the sensor is connected and uncovered."
 -- finding_minutes = 60
 -- [thresholds]
 -- least_sun_deg = 10

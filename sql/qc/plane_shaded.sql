@@ -7,6 +7,7 @@
 -- stage = "comparison"
 -- action = "invalidate"
 -- source = "heliobase"
+-- finding = "much less than the beam would give. Look for shade or snow, and check tilt and azimuth."
 -- finding_minutes = 60
 -- [thresholds]
 -- share = 0.6

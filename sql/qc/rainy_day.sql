@@ -7,6 +7,7 @@
 -- stage = "fault"
 -- action = "invalidate"
 -- source = "heliobase"
+-- finding = "bright on a day of heavy rain. Check the dates of both records."
 -- finding_minutes = 0
 -- [thresholds]
 -- rain_mm = 20

@@ -8,6 +8,7 @@
 -- stage = "fault"
 -- action = "invalidate"
 -- source = "heliobase"
+-- finding = "the sun shone on the diffuse sensor. Realign its shading ball or ring."
 -- finding_minutes = 10
 -- [thresholds]
 -- excess = 0.15

@@ -7,6 +7,7 @@
 -- stage = "sensor"
 -- action = "invalidate"
 -- source = "heliobase"
+-- finding = "single readings jump out. Look for a loose contact or interference."
 -- finding_minutes = 0
 -- [thresholds]
 -- jump_w_m2 = 300

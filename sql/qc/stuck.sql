@@ -7,6 +7,7 @@
 -- stage = "sensor"
 -- action = "invalidate"
 -- source = "heliobase"
+-- finding = "the same value is repeated. Check the logger's channel and program."
 -- finding_minutes = 0
 -- [thresholds]
 -- minutes = 30

@@ -6,6 +6,7 @@
 -- stage = "sensor"
 -- action = "invalidate"
 -- source = "heliobase"
+-- finding = "sunshine is longer than the day. Check its unit and the station's latitude."
 -- finding_minutes = 0
 -- [thresholds]
 -- margin_h = 0.2

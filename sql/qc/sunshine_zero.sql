@@ -6,6 +6,7 @@
 -- stage = "comparison"
 -- action = "invalidate"
 -- source = "heliobase"
+-- finding = "no sunshine on a bright day, so the zero is taken for missing."
 -- finding_minutes = 0
 -- [thresholds]
 -- kt = 0.6

@@ -6,5 +6,6 @@
 -- stage = "comparison"
 -- action = "invalidate"
 -- source = "heliobase"
+-- finding = "the highest temperature is below the lowest, or both are zero. Check the columns."
 -- finding_minutes = 0
 tmax < tmin or (tmax = 0 and tmin = 0)

@@ -7,6 +7,7 @@
 -- stage = "fault"
 -- action = "invalidate"
 -- source = "heliobase"
+-- finding = "the tracker was not on the sun. Check its power, clock and alignment."
 -- finding_minutes = 0
 -- [thresholds]
 -- bright_kt = 0.65

@@ -6,6 +6,7 @@
 -- stage = "sensor"
 -- action = "invalidate"
 -- source = "heliobase"
+-- finding = "values that are not met on Earth. Check the unit, and the source's `missing` marks."
 -- finding_minutes = 60
 -- [thresholds]
 -- coldest_c = -80

@@ -6,6 +6,7 @@
 -- stage = "sensor"
 -- action = "invalidate"
 -- source = "heliobase"
+-- finding = "the same value is repeated for hours. Check the sensor and its channel."
 -- finding_minutes = 0
 -- [thresholds]
 -- hours = 4

@@ -28,8 +28,8 @@ _ZERO_W_M2 = 10
 _FARTHEST = 23
 
 
-def flag_series(series: Series, utc_offset: timedelta) -> pl.DataFrame:
-    """Give the series its flags, and its sheets `seri_flag:<variable>`. Returns the boundaries used."""
+def flag_series(series: Series, utc_offset: timedelta) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Give the series its flags, and its sheets `seri_flag:<variable>`. Returns the boundaries and curves."""
     sheet, measured = series.sunlit, [name for name in COMPONENTS if name in series.variables]
     months, month = _months(sheet, utc_offset)
     altitude = sheet["solar_altitude_deg"]
@@ -40,13 +40,24 @@ def flag_series(series: Series, utc_offset: timedelta) -> pl.DataFrame:
         by_night = _judge(series.dark.logged[name], -_ZERO_W_M2, _ZERO_W_M2)
         series.seri_flags[name] = series.in_order(by_day[name], by_night)
         sheet.add({f"seri_flag:{name}": by_day[name]})
-    rows = [
-        {"month": months[n // 3], "duration_s": series.duration_s, "air_mass": AIR_MASSES[n % 3]}
-        | asdict(boundaries[n])
-        | {name: getattr(boundaries[n], name) / 100 for name in ("kt_max", "kn_max", "kd_max")}
-        for n in np.flatnonzero(np.bincount(cell)).tolist()
-    ]
-    return pl.DataFrame(rows)
+    used = np.flatnonzero(np.bincount(cell))
+    keys = pl.DataFrame(
+        {"month": months.gather(used // 3), "air_mass": pl.Series(AIR_MASSES).gather(used % 3)}
+    ).with_columns(duration_s=series.duration_s)
+    return _tables(keys, [boundaries[n] for n in used])
+
+
+def _tables(keys: pl.DataFrame, boundaries: list[Boundary]) -> tuple[pl.DataFrame, pl.DataFrame]:
+    if not boundaries:
+        return pl.DataFrame(), pl.DataFrame()
+    limits = pl.DataFrame([asdict(boundary) | {"kd_max": boundary.kd_max} for boundary in boundaries])
+    edges = [boundary.edges() for boundary in boundaries]
+    sizes = [left.size for left, _ in edges]
+    left, right = (np.concatenate(side).round(2) / 100 for side in zip(*edges, strict=True))
+    curves = keys[np.repeat(np.arange(keys.height), sizes)].with_columns(
+        kn=np.concatenate([np.arange(size) for size in sizes]) / 100, kt_left=left, kt_right=right
+    )
+    return keys.hstack(limits).with_columns(pl.col("kt_max", "kn_max", "kd_max") / 100), curves
 
 
 def flag_sunlit(

@@ -106,7 +106,9 @@ _FINDING_COLUMNS = (
     c.END_UTC,
     Column("days", "INTEGER", "Days of the period on which it was seen"),
     Column("amount", "DOUBLE", "Its size, in `unit`. For a clock shift, the minutes that the clock is ahead"),
-    Column("unit", "VARCHAR", "Unit of the amount"),
+    Column(
+        "unit", "VARCHAR", "h that failed; min for a clock; % or %/year for drift; deg for an obstacle's top"
+    ),
     Column("azimuth_from_deg", "DOUBLE", "Where an obstacle begins, clockwise from north", "deg"),
     Column("azimuth_to_deg", "DOUBLE", "Where it ends", "deg"),
 )
@@ -152,6 +154,32 @@ SERI_BOUNDARIES = Table(
         Column("right_position", "INTEGER", "Its position, 1 to 20"),
         Column("fitted_on", "VARCHAR", "month, season (with both neighbours), year, or default if too few"),
         Column("points", "BIGINT", "Valid readings with two components that the fit had"),
+    ),
+)
+
+SERI_CURVES = Table(
+    "seri_curves",
+    "One row a point of the boundaries in seri_boundaries, for drawing them.",
+    key=(*SERI_BOUNDARIES.key, "kn"),
+    columns=(
+        *SERI_BOUNDARIES.columns[:4],
+        Column("kn", "DOUBLE", "Direct normal over extraterrestrial normal, up to kn_max"),
+        Column("kt_left", "DOUBLE", "Lowest global over extraterrestrial that passes"),
+        Column("kt_right", "DOUBLE", "Highest that passes"),
+    ),
+)
+
+SENSOR_LEVELS = Table(
+    "sensor_levels",
+    "One row a variable and year, in records of three years or more: the evidence for drift.",
+    key=("station", "variable", "year"),
+    columns=(
+        c.STATION,
+        c.VARIABLE,
+        _YEAR,
+        Column("months", "INTEGER", "Months that had enough days"),
+        Column("level_pct", "DOUBLE", "What the clearest days gave, against the record's usual year", "%"),
+        Column("error_pct", "DOUBLE", "Its standard error", "%"),
     ),
 )
 
