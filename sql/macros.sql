@@ -11,6 +11,11 @@ create macro paired(x, other) as case when other is not null then x end;
 create macro share(part, whole) as
 case when part / whole > 1 - 1e-6 then 1 else coalesce(part / whole, 0) end;
 
+-- Sunrise moves by a few seconds between the geometry of an hour and that of the readings in it.
+
+create macro sunlit_share(part_s, whole_s) as
+case when whole_s - coalesce(part_s, 0) < 5 then 1 else share(part_s, whole_s) end;
+
 create macro enough(coverage, needed) as coverage > 0 and coverage >= needed - 1e-9;
 
 -- Aggregates that are null over fewer than `needed` rows.

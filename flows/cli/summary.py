@@ -34,9 +34,8 @@ def show_summary(project: Project, summary: RunSummary) -> None:
 
 
 def _title(station: Station) -> str:
-    about = [station.name] if station.name != station.id else []
-    about += ["simulated"] if station.simulated and "simulated" not in station.name.lower() else []
-    return f"{station.id} ({', '.join(about)})" if about else station.id
+    mark = " (simulated)" if station.simulated and "simulated" not in station.name.lower() else ""
+    return f"{station.name}{mark}" + (f" [{station.id}]" if station.name != station.id else "")
 
 
 def _work(outcome: Outcome) -> str:

@@ -1,5 +1,6 @@
 """A year's hours, days and months from its checked readings. The rules are in sql/stages/."""
 
+from collections.abc import Mapping
 from datetime import timedelta
 
 import polars as pl
@@ -14,25 +15,25 @@ from heliobase.warehouse.engine import Engine
 _DAY_S = 86400.0
 _PIECE = pl.Schema(
     {
-        "variable": pl.String,
+        "variable": pl.String(),
         "hour_utc": pl.Datetime("us"),
-        "duration_s": pl.Float64,
-        "sunlit_s": pl.Float64,
-        "cos_zenith": pl.Float64,
-        "value": pl.Float64,
-        "is_valid": pl.Boolean,
+        "duration_s": pl.Float64(),
+        "sunlit_s": pl.Float64(),
+        "cos_zenith": pl.Float64(),
+        "value": pl.Float64(),
+        "is_valid": pl.Boolean(),
     }
 )
 _DAY_READING = pl.Schema(
     {
-        "variable": pl.String,
-        "date": pl.Date,
-        "value": pl.Float64,
-        "is_valid": pl.Boolean,
-        "is_irradiance": pl.Boolean,
+        "variable": pl.String(),
+        "date": pl.Date(),
+        "value": pl.Float64(),
+        "is_valid": pl.Boolean(),
+        "is_irradiance": pl.Boolean(),
     }
 )
-_LOGGED_DAY = pl.Schema({"variable": pl.String, "date": pl.Date})
+_LOGGED_DAY = pl.Schema({"variable": pl.String(), "date": pl.Date()})
 
 
 def aggregate(
@@ -43,6 +44,15 @@ def aggregate(
     smn: pl.DataFrame,
 ) -> dict[str, pl.DataFrame]:
     hour, day = {"hour_coverage": coverage.hour}, {"day_coverage": coverage.day}
+    stages: dict[str, Mapping[str, float]] = {
+        "hour_radiation": hour,
+        "hour_weather": {},
+        "hourly": hour,
+        "day_radiation": day,
+        "day_weather": day,
+        "daily": {},
+        "monthly": {"month_days": coverage.month_days},
+    }
     with Engine() as db:
         db.register(
             **_short_readings(station, year, intervals),
@@ -52,15 +62,7 @@ def aggregate(
             smn=smn,
         )
         stage = {}
-        for name, parameters in {
-            "hour_radiation": hour,
-            "hour_weather": {},
-            "hourly": hour,
-            "day_radiation": day,
-            "day_weather": day,
-            "daily": {},
-            "monthly": {"month_days": coverage.month_days},
-        }.items():
+        for name, parameters in stages.items():
             stage[name] = db.query(f"stages/{name}", **parameters)
             db.register(**{name: stage[name]})
     return {
@@ -119,7 +121,7 @@ def _day_readings(station: Station, frame: pl.DataFrame | None) -> pl.DataFrame:
 def _daily_first(station: Station) -> pl.DataFrame:
     first = {name: source for source in reversed(station.sources.values()) for name in source.columns}
     names = [name for name, source in first.items() if source.interval.total_seconds() == _DAY_S]
-    return pl.DataFrame({"variable": names}, schema={"variable": pl.String})
+    return pl.DataFrame({"variable": names}, schema={"variable": pl.String()})
 
 
 def _planes(frame: pl.DataFrame) -> pl.DataFrame:

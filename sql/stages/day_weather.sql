@@ -12,8 +12,7 @@ instrument_days as (
         hour_weather.variable,
         hours.date,
         sum(valid_s) / 86400 as coverage,
-        case when daylight.sunlit_s = 0 then 1 else share(sum(valid_sunlit_s), daylight.sunlit_s) end
-            as sunlit_coverage,
+        sunlit_share(sum(valid_sunlit_s), daylight.sunlit_s) as sunlit_coverage,
         sum(total) as total,
         sum(sunlit_total) as sunlit_total,
         min(lowest) as lowest,
@@ -54,12 +53,12 @@ from_smn as (
 ),
 
 from_dni as (
-    select daylight.date, sum(bright_s) / sum(timed_s) * daylight.sunlit_s / 3600 as value
+    select daylight.date, sum(bright_s) / sunlit_share(sum(timed_s), daylight.sunlit_s) / 3600 as value
     from hour_radiation
     inner join daylight on daylight.date = hour_radiation.date
     where variable = 'dni'
     group by daylight.date, daylight.sunlit_s
-    having enough(share(sum(timed_s), daylight.sunlit_s), $day_coverage)
+    having enough(sunlit_share(sum(timed_s), daylight.sunlit_s), $day_coverage)
 ),
 
 candidates as (

@@ -27,10 +27,9 @@ covered_hours as (
         hours.sunlit_s,
         sunlit_sums.timed_s,
         sunlit_sums.bright_s,
-        case when hours.sunlit_s = 0 then 1 else share(sunlit_sums.valid_s, hours.sunlit_s) end as coverage,
-        case when hours.sunlit_s = 0 then 0 else sunlit_sums.energy / sunlit_sums.valid_s end as sunlit_mean,
-        case when hours.sunlit_s = 0 then 0 else sunlit_sums.energy_on_horizontal / sunlit_sums.valid_s end
-            as sunlit_mean_on_horizontal
+        sunlit_share(sunlit_sums.valid_s, hours.sunlit_s) as coverage,
+        coalesce(sunlit_sums.energy / sunlit_sums.valid_s, 0) as sunlit_mean,
+        coalesce(sunlit_sums.energy_on_horizontal / sunlit_sums.valid_s, 0) as sunlit_mean_on_horizontal
     from logged_days
     inner join hours on hours.date = logged_days.date
     left join sunlit_sums

@@ -63,6 +63,7 @@ def test_a_steady_clearness_comes_back_at_every_scale(minutes, late_minutes, cle
     bright = result["hourly"].head(24).filter(TOP > 20)
     assert bright["kt"].to_list() == pytest.approx([clearness] * 14, rel=2e-3)
     assert first_day(result)["kt"] == pytest.approx(clearness, rel=1e-3)
+    assert result["hourly"].head(24)["ghi_coverage"].to_list() == [1] * 24
 
 
 @pytest.mark.parametrize(("missing", "expected"), [(12, 500), (13, None)])
