@@ -14,21 +14,22 @@ _TOKEN = re.compile(r"--.*|'[^']*'|\$?\b[a-z_][a-z0-9_]*\b")
 
 def run_tests(
     db: Engine, tests: Sequence[QcTest], rows: pl.DataFrame, variables: Sequence[str]
-) -> dict[str, tuple[pl.Series, pl.Series]]:
-    """The masks of failed and of applied tests, row by row, for each variable that a test covers.
+) -> dict[str, dict[int, pl.Series]]:
+    """By variable and test's mask, the verdict on each row: true if it fails, null if it is not tested.
 
     In an expression, `value` is the variable under test, `value_<x>` the column `<x>:<variable>` of
     `rows`, and `variable` its kind ('ghi', 'poa' ...). A variable that `rows` lacks is null.
     """
-    covered = {name: found for name in variables if (found := [t for t in tests if t.covers(name)])}
-    if not covered or rows.is_empty():
+    if rows.is_empty():
         return {}
     query = _Query(rows.columns)
-    masks = [mask for name, found in covered.items() for mask in query.masks(name, found)]
-    db.register(qc_rows=rows.select(pl.nth(place).alias(alias) for place, alias in query.inputs.items()))
-    verdicts = ",\n".join(f"(\n{sql}\n) as {alias}" for sql, alias in query.verdicts.items())
-    result = db.connection.sql(f"select {', '.join(masks)} from (select {verdicts} from qc_rows)").pl()
-    return {name: (result[:, 2 * n], result[:, 2 * n + 1]) for n, name in enumerate(covered)}
+    places = {name: {t.mask: query.add(t, name) for t in tests if t.covers(name)} for name in variables}
+    if not query.verdicts:
+        return {}
+    db.register(qc_rows=pl.DataFrame({alias: rows.to_series(at) for at, alias in query.inputs.items()}))
+    verdicts = ",\n".join(f"(\n{sql}\n)::boolean as verdict_{n}" for sql, n in query.verdicts.items())
+    result = db.connection.sql(f"select {verdicts} from qc_rows").pl().get_columns()
+    return {name: {mask: result[n] for mask, n in of.items()} for name, of in places.items() if of}
 
 
 class _Query:
@@ -36,25 +37,13 @@ class _Query:
 
     def __init__(self, columns: list[str]) -> None:
         self._places = {name: place for place, name in enumerate(columns)}
-        self.inputs: dict[int, str] = {}
-        self.verdicts: dict[str, str] = {}
+        self.inputs: dict[int, str] = {0: "input_0"}
+        self.verdicts: dict[str, int] = {}
 
-    def masks(self, variable: str, tests: list[QcTest]) -> tuple[str, str]:
-        verdicts = {test.mask: self._verdict(test, variable) for test in tests}
-        failed = " | ".join(f"if({is_bad}, {mask}::ubigint, 0)" for mask, is_bad in verdicts.items())
-        tested = " | ".join(f"if({is_bad} is null, 0, {mask}::ubigint)" for mask, is_bad in verdicts.items())
-        is_missing, n = self._computed(f"{self._column(variable)} is null"), self._places[variable]
-        return (
-            f"if({is_missing}, 0, {failed})::ubigint as failed_{n}",
-            f"if({is_missing}, 0, {tested})::ubigint as tested_{n}",
-        )
-
-    def _verdict(self, test: QcTest, variable: str) -> str:
-        return self._computed(_TOKEN.sub(lambda word: self._spell(word[0], test, variable), test.expression))
-
-    def _computed(self, sql: str) -> str:
+    def add(self, test: QcTest, variable: str) -> int:
         """A comparison that fails several variables is the same text for each, and is computed once."""
-        return self.verdicts.setdefault(sql, f"verdict_{len(self.verdicts)}")
+        sql = _TOKEN.sub(lambda word: self._spell(word[0], test, variable), test.expression)
+        return self.verdicts.setdefault(sql, len(self.verdicts))
 
     def _spell(self, word: str, test: QcTest, variable: str) -> str:
         if word.startswith("$"):

@@ -8,6 +8,7 @@ import polars as pl
 from heliobase.config import Settings, Station
 from heliobase.flows.steps.job import Job
 from heliobase.transforms.quality import envelopes, seri
+from heliobase.transforms.quality.counts import count_verdicts
 from heliobase.transforms.quality.days import Days, add_witnesses, checked_weather, weather_sheet
 from heliobase.transforms.quality.episodes import failed_days
 from heliobase.transforms.quality.horizon import count_sky_cells
@@ -15,7 +16,7 @@ from heliobase.transforms.quality.inputs import COMPONENTS, DAY_S
 from heliobase.transforms.quality.loggers import check_clocks
 from heliobase.transforms.quality.neighbours import add_neighbours
 from heliobase.transforms.quality.periods import Periods, component_means
-from heliobase.transforms.quality.series import Series, count_verdicts
+from heliobase.transforms.quality.series import Series
 from heliobase.transforms.quality.sheet import Sheet
 from heliobase.transforms.quality.tracking import add_spells
 from heliobase.warehouse.engine import Engine
@@ -101,9 +102,13 @@ class _Year:
 
     def diagnose_faults(self) -> None:
         limits = [self._tests[name].thresholds for name in ("tracker_off", "shade_lost")]
-        add_spells([series.sunlit for series in self._components], self._station.utc_offset, *limits)
-        for series in self._components:
-            self._apply(series.sunlit, "sunlit", "fault")
+        sheets = [series.sunlit for series in self._components]
+        for sheet in sheets:  # an unshaded diffuse sensor is past its limits: the very evidence wanted
+            sheet.reprieve("dhi", self._mask_of("bsrn_possible", "bsrn_rare"))
+        add_spells(sheets, self._station.utc_offset, *limits)
+        for sheet in sheets:
+            self._apply(sheet, "sunlit", "fault")
+            sheet.reprieve("dhi", 0)
 
     def compare(self) -> None:
         for series in self._short:
@@ -142,8 +147,7 @@ class _Year:
         """The frames with their verdicts; the tables gain the counts, and what findings are made of."""
         offset, tests = self._station.utc_offset, self._tests.values()
         alone = _mask(test for test in tests if test.stage == "sensor")
-        flagged = {series.duration_s: series.flagged(alone) for series in self._every}
-        self._keep("qc_counts", count_verdicts(self._every, flagged, offset))
+        self._keep("qc_counts", count_verdicts(self._every, offset))
         sheets = [self.weather, *(sheet for series in self._every for sheet in (series.sunlit, series.dark))]
         reported = {t.name: (t.mask, t.finding_minutes) for t in tests if t.finding_minutes is not None}
         self._keep(
@@ -151,7 +155,7 @@ class _Year:
         )
         if self._components:
             self._keep("sky_cells", count_sky_cells(self._components, offset), self._components[0].sunlit)
-        return flagged
+        return {series.duration_s: series.flagged(alone) for series in self._every}
 
     def _hours(self) -> tuple[Periods, Sheet]:
         periods = Periods([series.sunlit for series in self._components], 3600, self._station.utc_offset)
@@ -159,8 +163,8 @@ class _Year:
 
     def _apply(self, sheet: Sheet, rows: Rows, stage: Stage) -> None:
         due = [test for test in self._tests.values() if rows in test.rows and test.stage == stage]
-        for name, (failed, tested) in run_tests(self._db, due, sheet.rows, sheet.variables).items():
-            sheet.record(name, failed.to_numpy(), tested.to_numpy())
+        for name, verdicts in run_tests(self._db, due, sheet.rows, sheet.variables).items():
+            sheet.judge(name, verdicts)
 
     def _keep(self, table: str, rows: pl.DataFrame, in_year_of: Sheet | None = None) -> None:
         if rows.is_empty():

@@ -1,4 +1,6 @@
--- GHI differs from the sum of beam and diffuse, and no earlier test has told which is wrong.
+-- GHI differs from the sum of beam and diffuse, and no earlier test has told which is wrong. In a mean
+-- of more than ten minutes it is not known when the sun shone, and so at what height: `hour_slack` of DNI
+-- is allowed for that in an hour.
 --
 -- bit = 3
 -- variables = ["ghi", "dni", "dhi"]
@@ -13,7 +15,9 @@
 -- low_sun_tolerance = 0.15
 -- low_sun_deg = 15
 -- least_ghi_w_m2 = 50
+-- hour_slack = 0.04
 case when ghi > $least_ghi_w_m2 then
     abs(ghi - (dni * cos_zenith + dhi))
     > (dni * cos_zenith + dhi) * if(solar_altitude_deg >= $low_sun_deg, $tolerance, $low_sun_tolerance)
+    + $hour_slack * greatest(duration_s - 600, 0) / 3000 * dni * (1 - cos_zenith * cos_zenith)
 end

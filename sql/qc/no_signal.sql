@@ -1,6 +1,7 @@
 -- The sun is well up and the sensor reads less than under the darkest storm: it is covered or cut off, or
 -- a zero stands for a missing value. The limit is a share of the extraterrestrial that grows with the
--- sun's height; for a plane it is zero.
+-- sun's height; for a plane it is zero. A storm may fade into the sensor's offset, so readings
+-- pass that are reached and left gently, from below `brink_w_m2`.
 --
 -- bit = 13
 -- variables = ["ghi", "dhi", "poa"]
@@ -13,6 +14,8 @@
 -- [thresholds]
 -- least_sun_deg = 10
 -- kt_per_deg = 0.00005
+-- brink_w_m2 = 20
 case when solar_altitude_deg > $least_sun_deg then
     value <= if(variable = 'poa', 0, $kt_per_deg * (solar_altitude_deg - $least_sun_deg) * extraterrestrial_w_m2)
+    and value_brink > $brink_w_m2
 end

@@ -1,5 +1,6 @@
--- One reading jumps away from both its neighbours as no cloud makes it: up from a steady sky, up to more
--- than the extraterrestrial, or down to nothing. DNI is not tested: a gap in the clouds does just that.
+-- One reading jumps away from both its neighbours as no cloud makes it: from a steady sky to more than a
+-- clear one, from any sky to far more than the extraterrestrial, or down to nothing.
+-- DNI is not tested: a gap in the clouds does just that.
 --
 -- bit = 11
 -- variables = ["ghi", "dhi", "poa"]
@@ -12,10 +13,12 @@
 -- [thresholds]
 -- jump_w_m2 = 300
 -- steadiness = 0.03
--- excess = 1.2
+-- clear_kt = 0.85
+-- excess = 1.3
 case
     when value_jump > $jump_w_m2 then
-        value_unrest < $steadiness * value_jump
+        (value_unrest < $steadiness * value_jump
+            and value > $clear_kt * extraterrestrial_normal_w_m2 * value_cos_incidence)
         or (variable != 'poa' and value > $excess * extraterrestrial_w_m2 + 50)
     else value_jump < -$jump_w_m2 and value <= 1
 end

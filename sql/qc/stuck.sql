@@ -16,7 +16,7 @@
 -- faint_w_m2 = 10
 case
     when abs(value) > $faint_w_m2 then
-        value_run_readings >= if(value_repeat_rate < 0.01, 3, 6)
+        value_run_readings >= case when value_repeat_rate < 0.001 then 3 when value_repeat_rate < 0.01 then 4 else 6 end
         and value_run_readings * duration_s >= 60 * if(value_repeat_rate < 0.1, $minutes, $coarse_minutes)
     when variable != 'dni' and solar_altitude_deg > 15 then
         value_run_readings >= 4 and value_run_readings * duration_s >= 60 * $faint_minutes

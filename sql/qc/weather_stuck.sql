@@ -9,7 +9,7 @@
 -- finding = "the same value is repeated for hours. Check the sensor and its channel."
 -- finding_minutes = 0
 -- [thresholds]
--- hours = 4
+-- hours = 6
 -- coarse_hours = 12
 value_run_readings >= 6
 and value_run_readings * duration_s >= 3600 * if(value_repeat_rate < 0.25, $hours, $coarse_hours)

@@ -113,6 +113,10 @@ def add_witnesses(days: Sheet) -> None:
 def _is_wild(sheet: Sheet, variable: str, wild: int, excused: int) -> np.ndarray:
     is_wild = sheet.has_failed(variable, wild)
     if is_wild.any():
+        if variable == "dhi":  # what the global could be is lost shade, and no nonsense
+            is_wild &= (sheet.logged["dhi"] < 0) | (
+                sheet.logged["dhi"] > 1.2 * sheet["extraterrestrial_w_m2"]
+            )
         is_wild &= ~sheet.has_failed(variable, excused) & (np.abs(sheet.logged[variable]) > _OFFSET_W_M2)
     return is_wild
 

@@ -67,8 +67,8 @@ def _verdict(row: Finding, meanings: Mapping[str, str]) -> str:
     match row["kind"], row["unit"]:
         case "clock_shift", _:
             return (
-                f"the clock is {abs(amount):g} minutes {'ahead' if amount > 0 else 'behind'}. If it always was, "
-                "check the source's `clock` and `label` and the station's `longitude`. Otherwise paste this at "
+                f"the clock is {abs(amount):g} minutes {'ahead' if amount > 0 else 'behind'}. "
+                "If it always was, check `clock`, `label` and `longitude`. Otherwise paste this at "
                 "the end of the station file, without `end` if the clock is still wrong:"
             )
         case "drift", "%/year":
@@ -78,14 +78,14 @@ def _verdict(row: Finding, meanings: Mapping[str, str]) -> str:
             )
         case "drift", _:
             return (
-                f"the sensor drifted, and read up to {abs(amount):g} % {'more' if amount > 0 else 'less'} than in "
-                "the record's usual years. Look for a calibration that changed or was overdue."
+                f"the sensor drifted, and read up to {abs(amount):g} % {'more' if amount > 0 else 'less'} "
+                "than in the record's usual years. Look for a calibration that changed or was overdue."
             )
         case "horizon", _:
             return (
                 f"an obstacle hides the sun between azimuths {row['azimuth_from_deg']:g} and "
-                f"{row['azimuth_to_deg']:g} degrees, up to an altitude of {amount:g} degrees. The readings are "
-                "kept: they are true of this spot, but low for the open country around."
+                f"{row['azimuth_to_deg']:g} degrees, up to an altitude of {amount:g} degrees. "
+                "The readings are kept: they are true of this spot, but low for the open country around."
             )
     extent = f"{days} day{'s' * (days != 1)}"
     if amount != 24 * days:

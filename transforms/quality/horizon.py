@@ -17,7 +17,8 @@ _LOWEST_DEG = {"dni": 3, "dhi": 5, "ghi": 5}  # below, haze alone hides the sun 
 _SUNNY_SHARE = 0.6
 _LEAST_DAYS = 4
 _HIDDEN_SHARE = 0.9
-_LEAST_CELLS = 3
+_LEAST_CELLS = 4
+_OPEN_DEG = 5  # a horizon up to this is ordinary terrain
 
 
 def count_sky_cells(every: Sequence[Series], utc_offset: timedelta) -> pl.DataFrame:
@@ -97,6 +98,6 @@ def find_obstacles(cells: pl.DataFrame) -> pl.DataFrame:
             azimuth_to_deg=pl.max("azimuth_deg") + AZIMUTH_STEP_DEG,
             cells=pl.len(),
         )
-        .filter(pl.col("cells") >= _LEAST_CELLS)
+        .filter(pl.col("cells") >= _LEAST_CELLS, pl.col("amount") > _OPEN_DEG)
         .drop("stretch", "cells")
     )

@@ -34,7 +34,7 @@ def exclusions(
 
 
 def with_sky(rows: pl.DataFrame, variables: Sequence[str], station: Station) -> pl.DataFrame:
-    """Add `bsrn_scale_w_m2` (G0n mu^1.2), `altitude_m` and each plane's `cos_incidence:<variable>`."""
+    """Add `bsrn_scale_w_m2` (G0n mu^1.2), `altitude_m` and `cos_incidence:<variable>` of planes, GHI and DHI."""
     normal = rows["extraterrestrial_normal_w_m2"].to_numpy()
     mu = (rows["extraterrestrial_w_m2"].to_numpy() / normal).astype(np.float32)
     planes = [name for name in variables if name.startswith(PLANE_PREFIX)]
@@ -45,6 +45,7 @@ def with_sky(rows: pl.DataFrame, variables: Sequence[str], station: Station) -> 
             )
             for name in planes
         ),
+        *(pl.col("cos_zenith").alias(f"cos_incidence:{name}") for name in ("ghi", "dhi")),
         bsrn_scale_w_m2=normal * mu**1.2,
         altitude_m=pl.lit(station.altitude_m, pl.Float64),
     )
@@ -53,9 +54,20 @@ def with_sky(rows: pl.DataFrame, variables: Sequence[str], station: Station) -> 
 def with_night(rows: pl.DataFrame, variables: Sequence[str]) -> pl.DataFrame:
     """The same for dark rows, where all that scales with the sun is zero."""
     planes = [f"cos_incidence:{name}" for name in variables if name.startswith(PLANE_PREFIX)]
-    names = ("cos_zenith", "extraterrestrial_w_m2", "bsrn_scale_w_m2", *planes)
+    names = ("sunlit_s", "cos_zenith", "extraterrestrial_w_m2", "bsrn_scale_w_m2", *planes)
     zeros = pl.Series(np.zeros(rows.height))
     return rows.hstack([zeros.alias(name) for name in names])
+
+
+def local_months(middle_s: Floats, utc_offset: timedelta) -> tuple[np.ndarray, np.ndarray]:
+    """The first days of the months from the first time's to the last's, and each time's place among them."""
+    if not middle_s.size:
+        return np.empty(0, "datetime64[D]"), np.empty(0, np.intp)
+    offset_s = utc_offset.total_seconds()
+    first, last = np.floor(middle_s[[0, -1]] + offset_s).astype("datetime64[s]").astype("datetime64[M]")
+    months = np.arange(first, last + 1).astype("datetime64[D]")
+    firsts = np.searchsorted(middle_s, months.astype(np.int64) * DAY_S - offset_s)
+    return months, np.repeat(np.arange(months.size), np.diff(firsts, append=middle_s.size))
 
 
 def air_mass(altitude_deg: Floats) -> Floats:

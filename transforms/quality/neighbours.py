@@ -11,6 +11,7 @@ from heliobase.transforms.quality.series import Series
 from heliobase.transforms.quality.sheet import Flags, Places
 
 _FAINT_W_M2 = 10  # fainter readings repeat by right: they are zero, or the sensor's offset
+_NOTHING_W_M2 = 2
 _SMALLEST_JUMP = 1.0  # in the variable's unit; no test could call less a spike
 _SHORTEST_LINE = 4  # readings
 _RESOLUTIONS = (1.0, 0.1, 0.01, 0.001)
@@ -21,11 +22,11 @@ def add_neighbours(series: Series) -> None:
     """Irradiance is followed through each day's sunlit readings, temperature and pressure round the clock."""
     sunlit = series.sunlit
     follows = _follows(sunlit.middle_s, series.duration_s)
-    for name in series.irradiances:
+    for name in series.irradiances if sunlit.rows.height else ():
         values = sunlit.logged[name]
         steps = np.where(follows, np.diff(values), np.nan)
-        found = repeats(steps, np.abs(values) > _FAINT_W_M2) | jumps(values, steps)
-        sunlit.add(_of(name, found | {"line_readings": straight_lines(values, steps)}) if values.size else {})
+        found = repeats(steps, np.abs(values) > _FAINT_W_M2) | jumps(values, steps) | brinks(values, steps)
+        sunlit.add(_of(name, found | {"line_readings": straight_lines(values, steps)}))
     for name in {"temperature", "pressure"} & set(series.variables):
         values = series.frame[name].to_numpy()
         steps = np.where(_follows(series.middle_s, series.duration_s), np.diff(values), np.nan)
@@ -63,6 +64,22 @@ def jumps(values: Floats, steps: Floats) -> dict[str, np.ndarray]:
     ]
     unrest[at] = np.nan_to_num(np.ptp(around, axis=0), nan=np.inf)
     return {"jump": jump, "unrest": unrest}
+
+
+def brinks(values: Floats, steps: Floats) -> dict[str, np.ndarray]:
+    """`brink`: for a run of readings that are next to nothing, the brighter of the two readings around it.
+
+    A storm fades to nothing and a fault drops there. With neither neighbour, the brink is infinite.
+    """
+    is_nothing = values <= _NOTHING_W_M2
+    joined = is_nothing[:-1] & is_nothing[1:] & ~np.isnan(steps)
+    first = np.flatnonzero(is_nothing & ~np.append(False, joined))
+    last = np.flatnonzero(is_nothing & ~np.append(joined, False))
+    padded = np.pad(steps, 1, constant_values=np.nan)
+    around = np.fmax(values[first] - padded[first], values[last] + padded[last + 1])
+    brink = np.full(values.size, np.inf, np.float32)
+    brink[is_nothing] = np.repeat(np.nan_to_num(around, nan=np.inf), last - first + 1)
+    return {"brink": brink}
 
 
 def straight_lines(values: Floats, steps: Floats) -> NDArray[np.int32]:

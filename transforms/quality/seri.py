@@ -12,7 +12,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from heliobase.transforms.geometry import Floats
-from heliobase.transforms.quality.inputs import COMPONENTS
+from heliobase.transforms.quality.inputs import COMPONENTS, local_months
 from heliobase.transforms.quality.seri_curves import AIR_MASSES, SIDE, Boundary, fit_boundaries
 from heliobase.transforms.quality.series import Series
 from heliobase.transforms.quality.sheet import Flags, Places, Sheet
@@ -31,10 +31,10 @@ _FARTHEST = 23
 def flag_series(series: Series, utc_offset: timedelta) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Give the series its flags, and its sheets `seri_flag:<variable>`. Returns the boundaries and curves."""
     sheet, measured = series.sunlit, [name for name in COMPONENTS if name in series.variables]
-    months, month = _months(sheet, utc_offset)
+    months, month = local_months(sheet.middle_s, utc_offset)
     altitude = sheet["solar_altitude_deg"]
     cell = 3 * month + (altitude < _GROUP_ALTITUDES_DEG[0]) + (altitude < _GROUP_ALTITUDES_DEG[1])
-    boundaries = _fit(sheet, cell, months.len())
+    boundaries = _fit(sheet, cell, months.size)
     by_day = flag_sunlit(sheet.logged, sheet, cell, boundaries)
     for name in measured:
         by_night = _judge(series.dark.logged[name], -_ZERO_W_M2, _ZERO_W_M2)
@@ -42,7 +42,7 @@ def flag_series(series: Series, utc_offset: timedelta) -> tuple[pl.DataFrame, pl
         sheet.add({f"seri_flag:{name}": by_day[name]})
     used = np.flatnonzero(np.bincount(cell))
     keys = pl.DataFrame(
-        {"month": months.gather(used // 3), "air_mass": pl.Series(AIR_MASSES).gather(used % 3)}
+        {"month": months[used // 3], "air_mass": pl.Series(AIR_MASSES).gather(used % 3)}
     ).with_columns(duration_s=series.duration_s)
     return _tables(keys, [boundaries[n] for n in used])
 
@@ -177,14 +177,3 @@ def _judge(values: Floats, lowest: float, highest: float | Floats) -> Codes:
     flags = np.full(values.size, PASSED_ONE, np.uint8)
     flags[values < lowest], flags[values > highest], flags[np.isnan(values)] = TOO_LOW, TOO_HIGH, MISSING
     return flags
-
-
-def _months(sheet: Sheet, utc_offset: timedelta) -> tuple[pl.Series, Places]:
-    """The local months from the first row's to the last's, and each row's place among them."""
-    starts = sheet.rows["start_utc"]
-    if starts.is_empty():
-        return pl.Series(dtype=pl.Date), np.empty(0, np.intp)
-    local = starts.gather([0, -1]) + utc_offset
-    months = pl.date_range(local[0].date().replace(day=1), local[1].date(), "1mo", eager=True)
-    firsts = starts.search_sorted(months.cast(starts.dtype) - utc_offset).to_numpy().astype(np.intp)
-    return months, np.repeat(np.arange(months.len()), np.diff(firsts, append=starts.len()))

@@ -1,7 +1,6 @@
 """The readings of one interval length, parted into the sheets that tests run on and joined again."""
 
 import functools
-from datetime import timedelta
 
 import numpy as np
 import polars as pl
@@ -13,6 +12,7 @@ from heliobase.transforms.quality import inputs
 from heliobase.transforms.quality.sheet import Sheet
 
 _SUN_AT_NIGHT = ("start_utc", "duration_s", "solar_altitude_deg", "extraterrestrial_normal_w_m2")
+_SUN_BY_DAY = (*_SUN_AT_NIGHT, "sunlit_s", "extraterrestrial_w_m2", "cos_zenith", "solar_azimuth_deg")
 
 
 class Series:
@@ -27,7 +27,7 @@ class Series:
         self.is_sunlit = (frame["sunlit_s"].to_numpy() > 0) | (duration_s == inputs.DAY_S)
         self.excluded = inputs.exclusions(frame["start_utc"], duration_s, self.variables, station)
         excluded = [pl.Series(f"is_excluded:{name}", flags) for name, flags in self.excluded.items()]
-        by_day = frame.select(pl.exclude("^_.*$")).hstack(excluded).filter(self.is_sunlit)
+        by_day = frame.select(*_SUN_BY_DAY, *self.variables).hstack(excluded).filter(self.is_sunlit)
         by_night = frame.select(*_SUN_AT_NIGHT, *self.variables).hstack(excluded).filter(~self.is_sunlit)
         self.sunlit = Sheet(inputs.with_sky(by_day, self.variables, station), self.variables, invalidating)
         self.dark = Sheet(inputs.with_night(by_night, self.variables), self.variables, invalidating)
@@ -70,43 +70,3 @@ class Series:
     @staticmethod
     def _unless_missing(variable: str, verdicts: np.ndarray) -> pl.Expr:
         return pl.when(pl.col(variable).is_not_null()).then(pl.Series(verdicts))
-
-
-def count_verdicts(
-    every: list[Series], flagged: dict[float, pl.DataFrame], utc_offset: timedelta
-) -> pl.DataFrame:
-    """The rows of `qc_counts`."""
-    held = [series for series in every if series.frame.height]
-    runs = [
-        _runs(flagged[series.duration_s], name, utc_offset) for series in held for name in series.variables
-    ]
-    keys = ["month", "variable", "is_sunlit", "failed", "tested", "is_valid"]
-    return pl.concat(runs).group_by(keys).sum().sort(keys) if runs else pl.DataFrame()
-
-
-def _runs(flagged: pl.DataFrame, variable: str, utc_offset: timedelta) -> pl.DataFrame:
-    """One row a run of readings with the same month and verdicts: far fewer to add up than readings."""
-    starts = flagged["start_utc"]
-    local = starts.gather([0, -1]) + utc_offset
-    months = pl.date_range(local[0].date().replace(day=1), local[1].date(), "1mo", eager=True)
-    is_first = np.zeros(flagged.height + 1, bool)
-    is_first[starts.search_sorted(months.cast(starts.dtype) - utc_offset).to_numpy()] = True
-    for values in (
-        flagged[f"{variable}_failed"].to_numpy(),
-        flagged[f"{variable}_tested"].to_numpy(),
-        flagged["sunlit_s"].to_numpy() > 0,
-    ):
-        is_first[1:-1] |= values[1:] != values[:-1]
-    firsts = np.flatnonzero(is_first[:-1])
-    verdicts = {key: f"{variable}_{key}" for key in ("failed", "tested", "is_valid")}
-    return (
-        flagged.select("start_utc", "sunlit_s", **verdicts)[firsts]
-        .select(
-            *verdicts,
-            month=(pl.col("start_utc") + utc_offset).dt.date().dt.month_start(),
-            variable=pl.lit(variable),
-            is_sunlit=pl.col("sunlit_s") > 0,
-            readings=pl.Series(np.diff(firsts, append=flagged.height)),
-        )
-        .drop_nulls("is_valid")
-    )

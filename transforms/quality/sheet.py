@@ -1,7 +1,7 @@
 """Rows under test, with the verdicts so far."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import polars as pl
@@ -37,29 +37,48 @@ class Sheet:
 
     def __getitem__(self, column: str) -> Floats:
         """A column, with NaN for null."""
-        return self.rows[column].to_numpy()
+        return self.rows.get_column(column).to_numpy()
 
-    def add(self, columns: dict[str, np.ndarray]) -> None:
+    def add(self, columns: Mapping[str, np.ndarray]) -> None:
         """NaN becomes null: to SQL it would be a number above all others."""
-        self.rows = self.rows.with_columns(
-            pl.Series(name, of, nan_to_null=True) for name, of in columns.items()
-        )
+        self.rows = self.rows.hstack([pl.Series(name, of, nan_to_null=True) for name, of in columns.items()])
 
-    def record(self, variable: str, failed: Masks, tested: Masks) -> None:
+    def judge(self, variable: str, verdicts: Mapping[int, pl.Series]) -> None:
+        """Take the verdict of each test, by its mask, on the values that stand."""
+        stands = self.rows[variable].is_not_null()
+        applied_to_all = sum(mask for mask, verdict in verdicts.items() if not verdict.has_nulls())
+        tested = stands.to_numpy() * np.uint64(applied_to_all)
+        for mask, verdict in verdicts.items():
+            if 0 < verdict.null_count() < verdict.len():
+                tested += (verdict.is_not_null() & stands).to_numpy() * np.uint64(mask)
+            if verdict.any():
+                self._fail(variable, (verdict & stands).arg_true().to_numpy(), np.uint64(mask))
         self.tested[variable] |= tested
-        if failed.any():
-            self.failed[variable] |= failed
-            invalid = np.flatnonzero((failed & self.invalidating) != 0)
-            self.rows = self.rows.with_columns(self.rows[variable].clone().scatter(invalid, None))
 
     def inherit(self, coarser: "Sheet", places: Places) -> None:
         """Take the verdicts on hours or days; `places` has the row of `coarser` for each row here."""
         for name in self.variables:
             if name in coarser.variables and coarser.tested[name].any():
-                failed, tested = coarser.failed[name].take(places), coarser.tested[name].take(places)
-                is_missing = np.isnan(self.logged[name])
-                failed[is_missing] = tested[is_missing] = 0
-                self.record(name, failed, tested)
+                has_value = ~np.isnan(self.logged[name])
+                self.tested[name] |= coarser.tested[name].take(places) * has_value
+                at = np.flatnonzero((coarser.failed[name] != 0).take(places) & has_value)
+                self._fail(name, at, coarser.failed[name].take(places[at]))
+
+    def reprieve(self, variable: str, mask: int) -> None:
+        """Let the values stand that only the tests of `mask` made invalid; with 0, take that back."""
+        if variable in self.variables:
+            is_invalid = self.has_failed(variable, int(self.invalidating) & ~mask)
+            values = np.where(is_invalid, np.nan, self.logged[variable])
+            self._replace(pl.Series(variable, values, nan_to_null=True))
 
     def has_failed(self, variable: str, mask: int) -> Flags:
         return (self.failed[variable] & np.uint64(mask)) != 0
+
+    def _fail(self, variable: str, at: Places, masks: np.uint64 | Masks) -> None:
+        self.failed[variable][at] |= masks
+        invalid = at[(self.failed[variable][at] & self.invalidating) != 0]
+        if invalid.size:
+            self._replace(self.rows[variable].clone().scatter(invalid, None))
+
+    def _replace(self, column: pl.Series) -> None:
+        self.rows = self.rows.clone().replace_column(self.rows.get_column_index(column.name), column)
