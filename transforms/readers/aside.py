@@ -7,6 +7,8 @@ import polars as pl
 from heliobase.transforms.readers.block import LINE, SET_ASIDE_SCHEMA
 
 _LONGEST_TEXT = 500
+REMARK = "note: "
+"""Starts the reason of an entry that blames no row, and so counts against no file."""
 NOTHING = SET_ASIDE_SCHEMA.to_frame()
 
 

@@ -1,7 +1,7 @@
 """What every reader gives: a file's rows as the logger wrote them, a block at a time."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import polars as pl
 
@@ -15,8 +15,20 @@ STAMP_OFFSET = "_utc_offset_s"
 SET_ASIDE_SCHEMA = pl.Schema({"line": pl.Int64, "reason": pl.String, "text": pl.String})
 
 
+class Question(NamedTuple):
+    """A key of the source that a file cannot do without, its likeliest value, and why it is open."""
+
+    key: str
+    likely: str
+    doubt: str
+
+
 class ReadError(Exception):
     """The whole file is refused. The message gives the cause, and the line where there is one."""
+
+    def __init__(self, message: str, question: Question | None = None) -> None:
+        super().__init__(message)
+        self.question = question
 
 
 @dataclass(frozen=True)
@@ -48,3 +60,7 @@ class Block:
     set_aside: pl.DataFrame = field(default_factory=SET_ASIDE_SCHEMA.to_frame)
     resume: dict[str, Any] | None = None
     """On a file's last block, JSON that lets the reader go on from there once the file has grown."""
+
+    @classmethod
+    def empty(cls, set_aside: pl.DataFrame) -> Self:
+        return cls(Layout(()), pl.DataFrame(schema={LINE: pl.UInt32, STAMP: pl.Datetime("us")}), set_aside)

@@ -13,6 +13,8 @@ TOLERANCE = 0.05
 """Of the interval: a clock's jitter, or a day of 23 or 25 hours."""
 RUN = 12
 """So many equal steps in a row are another interval, not gaps."""
+_SHUFFLED = 0.1
+"""With this share of steps in each direction, the rows are in no order of time."""
 _DAY_US = 86_400_000_000
 _UNITS = {"d": _DAY_US, "h": 3_600_000_000, "min": 60_000_000, "s": 1_000_000, "ms": 1_000}
 
@@ -25,7 +27,7 @@ def spell(microseconds: float) -> str:
 
 def usual_step(stamps: pl.Series) -> int | None:
     """The commonest step between stamps, in microseconds."""
-    steps = np.abs(np.diff(stamps.to_physical().to_numpy()))
+    steps = np.diff(stamps.sort().to_physical().to_numpy())
     return _commonest(steps[steps > 0]) if steps.any() else None
 
 
@@ -34,48 +36,58 @@ def is_on_step(step: NDArray[np.int64] | int, interval: timedelta) -> NDArray[np
     return np.abs(step - stated) <= TOLERANCE * stated
 
 
+def ends_steadily(rows: pl.DataFrame, interval: timedelta | None, previous: int | None) -> bool:
+    """The last two stamps are one interval apart, so that no row yet to come can cast doubt on them."""
+    last = [previous, *rows[STAMP].tail(2).to_physical()][-2:]
+    if interval is None or len(last) < 2 or last[0] is None or last[1] is None:
+        return False
+    return bool(is_on_step(last[1] - last[0], interval))
+
+
 def check_cadence(
     rows: pl.DataFrame, interval: timedelta | None, previous: int | None = None, bare: bool = False
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The rows that fit `interval`, and the others set aside: all, or the stretches at another pace.
 
-    `previous` is the stamp before these rows, if they go on from others that fitted.
+    `previous` is the stamp before these rows, if they go on from others that fitted. `bare` says that
+    the stamps are dates with no time of day.
     """
     if interval is None or rows.is_empty():
         return rows, NOTHING
     stamps = rows[STAMP].to_physical().to_numpy()
     stated = interval // timedelta(microseconds=1)
     steps = np.diff(stamps, prepend=stamps[0] if previous is None else previous)
+    if bare and stated < _DAY_US and previous is None:
+        return rows.clear(), set_aside(rows, _against("the stamps are dates with no time of day", stated))
     if (steps[1:] == stated).all() and (previous is None or steps[0] == stated):
         return rows, NOTHING
+    if min((steps < 0).mean(), (steps > 0).mean()) > _SHUFFLED and len(steps) > 2:
+        kept, aside = check_cadence(rows.sort(STAMP, maintain_order=True), interval, None, bare)
+        return kept.sort(LINE), aside.sort("line")
     steps = np.abs(steps)
-    if previous is None and (cause := _contradiction(rows, steps[1:], interval, bare)):
-        reason = f'{cause}, but the source says interval = "{spell(stated)}"'
-        return rows.clear(), set_aside(rows, reason)
+    if previous is None and (cause := _contradiction(rows, steps[1:], interval)):
+        return rows.clear(), set_aside(rows, _against(cause, stated))
     pace = _other_pace(steps, interval)
     if not pace.any():
         return rows, NOTHING
     spelled = pl.Series(pace[pace > 0]).replace_strict(
         {step: spell(step) for step in np.unique(pace).tolist()}
     )
-    reason_here = pl.format(
-        f'the stamps here are {{}} apart, but the source says interval = "{spell(stated)}"', pl.lit(spelled)
-    )
-    return rows.filter(pace == 0), set_aside(rows.filter(pace > 0), reason_here)
+    reason = pl.format(_against("the stamps here are {} apart", stated), pl.lit(spelled))
+    return rows.filter(pace == 0), set_aside(rows.filter(pace > 0), reason)
 
 
-def _contradiction(
-    rows: pl.DataFrame, steps: NDArray[np.int64], interval: timedelta, bare: bool
-) -> str | None:
+def _against(cause: str, stated: int) -> str:
+    return f'{cause}, but the source says interval = "{spell(stated)}"'
+
+
+def _contradiction(rows: pl.DataFrame, steps: NDArray[np.int64], interval: timedelta) -> str | None:
+    """Why the rows as a whole cannot be of this interval. Gaps alone are no cause."""
     stated = interval // timedelta(microseconds=1)
     moves = steps[steps > 0]
-    if bare and stated < _DAY_US and len(steps):
-        return "the stamps are dates with no time of day"
-    if len(steps) >= RUN and len(moves) < 0.6 * len(steps):
-        if rows.drop(LINE).n_unique() > 1.6 * rows[STAMP].n_unique():
-            return (
-                "several different rows share each stamp, as when its time of day or its seconds are missing"
-            )
+    repeats = len(steps) >= RUN and len(moves) < 0.6 * len(steps)
+    if repeats and rows.drop(LINE).n_unique() > 1.6 * rows[STAMP].n_unique():
+        return "several different rows share each stamp, as when its time of day or its seconds are missing"
     if not len(moves):
         return None
     on_step, usual = is_on_step(moves, interval), _commonest(moves)
@@ -85,9 +97,9 @@ def _contradiction(
     if stated == _DAY_US:  # days may be missing at will, but a table of months is not one of days
         too_far = len(moves) >= 3 and moves.min() >= 28 * _DAY_US
     else:
-        too_far = on_step.mean() < 0.1 and (
-            len(moves) >= 3 or usual % _DAY_US == 0 or (moves == usual).sum() > 1
-        )
+        regular = (np.abs(moves - usual) <= TOLERANCE * usual).sum() > max(len(moves) / 2, 1)
+        coarser = np.gcd.reduce(moves) > stated and (len(moves) >= 3 or usual % _DAY_US == 0)
+        too_far = on_step.mean() < 0.1 and bool(regular or coarser)
     return f"the stamps are {spell(usual)} apart" if too_close or too_far else None
 
 

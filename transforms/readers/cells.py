@@ -21,7 +21,8 @@ MONTH = r"(?:ene|jan|feb|mar|abr|apr|may|jun|jul|ago|aug|sep|set|oct|nov|dic|dec
 MERIDIEM = r"[ap]\.?(?: ?m\.?)?"
 DATE = (
     rf"(?:\d{{1,4}}[-/]\d{{1,2}}[-/]\d{{1,4}}|\d{{1,2}}\.\d{{1,2}}\.\d{{2,4}}|\d{{4}}\.\d{{1,2}}\.\d{{1,2}}"
-    rf"|\d{{1,4}}(?:[-/. ]| de ){MONTH}\.?(?:[-/., ]+| del? )\d{{1,4}}|{MONTH}\.?[-/ ]\d{{1,2}}[-/, ]+\d{{2,4}})"
+    rf"|\d{{1,4}}(?:[-/. ]| de ){MONTH}\.?(?:[-/., ]+| del? )\d{{1,4}}"
+    rf"|{MONTH}\.?[-/ ]\d{{1,2}}[-/, ]+\d{{2,4}})"
 )
 ROW_START = r"""^[\s"',;|]*[-+]?[.,]?\d[\d.,:]*["']?(?:[\s,;|]|$)"""
 """A line that starts with a number."""

@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from heliobase.transforms.readers.block import STAMP, STAMP_OFFSET, ReadError
+from heliobase.transforms.readers.block import STAMP, STAMP_OFFSET, Question, ReadError
 from heliobase.transforms.readers.cells import MERIDIEM, MONTH
 
 BARE = "_bare"
@@ -139,6 +139,8 @@ def _settle(days: pl.DataFrame) -> str | None:
         orders.append("ymd")  # with a two-digit year: too rare to cast doubt on the others by itself
     best = [order for order in orders if valid[order] == max(valid[order] for order in orders)]
     best = [order for order in best if steps[order] == max(steps[order] for order in orders)]
+    if len(best) == 1 and _could_be_months(open_days):
+        best = ["dmy", "mdy"]
     if not any(valid[order] for order in orders):
         return None
     if len(best) > 1 and all(dates[order].equals(dates[best[0]]) for order in best):
@@ -147,7 +149,9 @@ def _settle(days: pl.DataFrame) -> str | None:
         example = open_days.filter(pl.col("a") != pl.col("b"))["day"].first() or open_days["day"][0]
         choices = " or ".join(f'time_format = "{_FORMATS[order]}"' for order in best or orders)
         raise ReadError(
-            f"the order of day and month in '{example!s}' cannot be told from this file; add {choices} to the source"
+            f"the order of day and month in '{example!s}' cannot be told from this file; "
+            f"add {choices} to the source",
+            Question("time_format", _FORMATS[(best or orders)[0]], f"the file allows {choices}"),
         )
     other = "mdy" if best[0] == "dmy" else "dmy"
     strays = open_days.filter(dates[best[0]].is_null() & dates[other].is_not_null())["day"]
@@ -159,16 +163,24 @@ def _settle(days: pl.DataFrame) -> str | None:
     return best[0]
 
 
+def _could_be_months(days: pl.DataFrame) -> bool:
+    """The first twelve days of January, year after year, are more likely the first day of each month."""
+    first, second = days["a"], days["b"]
+    if days["c"].n_unique() < 2 or days.height <= 12:
+        return False
+    return any((one == 1).all() and (other <= 12).all() for one, other in ((first, second), (second, first)))
+
+
 def _check_not_half_converted(days: pl.DataFrame, open_days: pl.DataFrame) -> None:
     """A spreadsheet set to the other order converts the days up to the 12th, wrongly, and leaves the rest."""
     converted = days.filter(pl.col("fixed") == "ymd")
     left = (open_days["a"] > 12) | (open_days["b"] > 12)
-    if converted.height and left.all() and (converted["c"] <= 12).all():
-        if not (converted.select(_date("ymd").diff().dt.total_days() == 1).to_series().all()):
-            raise ReadError(
-                f"dates up to the 12th were converted by a spreadsheet and later ones, as '{open_days['day'][0]}', "
-                "were not, so day and month are probably swapped; use the original file"
-            )
+    consecutive = converted.select((_date("ymd").diff().dt.total_days() == 1).all()).item()
+    if left.all() and (converted["c"] <= 12).all() and not consecutive:
+        raise ReadError(
+            "dates up to the 12th were converted by a spreadsheet and later ones, as "
+            f"'{open_days['day'][0]}', were not, so day and month are probably swapped; use the original file"
+        )
 
 
 def _times(times: pl.Series) -> pl.DataFrame:

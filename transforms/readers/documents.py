@@ -19,9 +19,17 @@ _GZIP, _ZIP, _OLD_EXCEL = b"\x1f\x8b", b"PK", b"\xd0\xcf\x11\xe0"
 _ZIP_STARTS = (_ZIP + b"\x03\x04", _ZIP + b"\x05\x06")
 _DEEPEST = 2
 _UNREADABLE = {
-    b"%PDF": "a PDF", b"Rar!": "a RAR archive", b"7z\xbc\xaf": "a 7-Zip archive", b"\xfd7zXZ": "an xz archive",
-    b"BZh9": "a bzip2 archive", b"\x89PNG": "a picture", b"\xff\xd8\xff": "a picture", b"PAR1": "a Parquet file",
-}  # fmt: skip
+    b"%PDF": "a PDF",
+    b"Rar!": "a RAR archive",
+    b"7z\xbc\xaf": "a 7-Zip archive",
+    b"\xfd7zXZ": "an xz archive",
+    b"BZh9": "a bzip2 archive",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"PAR1": "a Parquet file",
+    b'"TOB2",': "a TOB2 file, which CardConvert turns into TOA5",
+    b'"TOB3",': "a TOB3 file, which CardConvert turns into TOA5",
+}
 
 
 @dataclass(frozen=True)
@@ -48,7 +56,7 @@ def open_documents(path: Path, sheet: str | None = None) -> Iterator[list[Docume
     """The tables in a file. Whatever goes wrong with its bytes inside the block is a `ReadError`."""
     try:
         limits.check_size(path.stat().st_size, "the file")
-        yield _unpack(Document(path.name, partial(path.open, "rb")), sheet, depth=0)
+        yield _unpack(Document(path.name, lambda: path.open("rb")), sheet, depth=0)
     except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile) as error:
         raise ReadError(f"the compressed file is damaged or cut short ({error})") from error
     except OSError as error:
@@ -69,9 +77,9 @@ def _unpack(document: Document, sheet: str | None, depth: int) -> list[Document]
         if is_workbook(archive):
             return _sheets(document, sheet)
         return [inner for member in _members(archive) for inner in _unpack(member, sheet, depth + 1)]
-    if kind := next((kind for magic, kind in _UNREADABLE.items() if start.startswith(magic)), None):
-        if depth == 0:
-            raise ReadError(f"it is {kind}; text, workbooks, .gz and .zip can be read")
+    kind = next((kind for magic, kind in _UNREADABLE.items() if start.startswith(magic)), None)
+    if kind and depth == 0:
+        raise ReadError(f"it is {kind}; text, workbooks, .gz and .zip can be read")
     return [document]
 
 

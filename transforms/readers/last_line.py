@@ -1,4 +1,8 @@
-"""A last line with no line end: whole if an editor saved it so, cut if the logger was still writing."""
+"""A last line with no line end: whole if an editor saved it so, cut if the logger was still writing.
+
+A line that lacks fields is plainly cut. One that may lack only the end of its last cell is judged by
+the cells above that one. Either way the line is read again when the file has grown.
+"""
 
 import re
 from dataclasses import replace
@@ -13,36 +17,54 @@ from heliobase.transforms.readers.text import Chunk
 
 CUT = "the last line is cut short; it is read once the file has the rest"
 _WITNESSES = 50
-_FEWEST_WITNESSES = 2
+_NUMBER = re.compile(r"(?P<whole>[-+]?\d*)(?:[.,](?P<decimals>\d*))?(?P<exponent>[eE][-+]?\d*)?")
 
 
 def mind_last_line(block: Block, chunk: Chunk, header: Header) -> Block:
-    """Name a short last row as cut, and leave out a last number that has fewer decimals than all before."""
+    """Name a short last row as cut, and leave out a last cell that looks cut."""
     line = chunk.first_line + chunk.height - 1
     *above, text = chunk.tail(_WITNESSES + 1)
-    others = block.set_aside.filter(pl.col("line") != line)
-    if block.rows.is_empty() or block.rows[LINE][-1] != line:
-        was_row = (
-            others.height < block.set_aside.height and len(split(text, header.separator)) < header.required
-        )
-        return replace(block, set_aside=gather([others, note(line, CUT, text)])) if was_row else block
-    cells, name = split(text, header.separator), header.names[-1]
-    rows = (split(row, header.separator) for row in above)
-    before = [row[-1] for row in rows if len(row) == len(cells) and row[-1] not in header.names]
-    if name not in block.rows.columns or not _looks_cut(cells[-1], before):
+    cells, others = split(text, header.separator), block.set_aside.filter(pl.col("line") != line)
+    without_it = replace(
+        block, rows=block.rows.filter(pl.col(LINE) != line), set_aside=gather([others, note(line, CUT, text)])
+    )
+    if without_it.rows.height == block.rows.height:
+        return without_it if others.height < block.set_aside.height else block
+    rows = [row for row in (split(row, header.separator) for row in above) if len(row) == len(cells)]
+    name = header.names[min(len(cells), len(header.names)) - 1]
+    if name not in block.rows.columns:  # it spells the stamp
+        lacks_a_part = rows and all(row[-1].count(":") > cells[-1].count(":") for row in rows)
+        return without_it if lacks_a_part else block
+    before = [row[-1] for row in rows or header.sample if row and is_number(row[-1])]
+    if text[-1] in '" \t' or not looks_cut(cells[-1], before, block.layout.missing):
         return block
     reason = f"{name}: '{cells[-1]}' ends the file and looks cut short; the rest of the row is kept"
-    rows_kept = block.rows.with_columns(pl.when(pl.col(LINE) != line).then(pl.col(name)))
-    return replace(block, rows=rows_kept, set_aside=gather([others, note(line, reason, text)]))
+    kept = block.rows.with_columns(pl.when(pl.col(LINE) != line).then(pl.col(name)))
+    return replace(block, rows=kept, set_aside=gather([block.set_aside, note(line, reason, text)]))
 
 
-def _looks_cut(cell: str, before: list[str]) -> bool:
-    numbers = [_decimals(number) for number in before if is_number(number)]
-    if not is_number(cell) or cell == "0":
+def looks_cut(cell: str, before: list[str], marks: tuple[float, ...] = ()) -> bool:
+    """Whether `cell` is more like the start of a number like those `before` than like a whole one."""
+    found, above = _NUMBER.fullmatch(cell), [match for match in map(_NUMBER.fullmatch, before) if match]
+    if not found or not is_number(cell) or cell in before:
         return False
-    return cell[-1] in ".," or (len(numbers) >= _FEWEST_WITNESSES and _decimals(cell) < min(numbers))
-
-
-def _decimals(number: str) -> int:
-    found = re.search(r"[.,](\d*)$", number)
-    return len(found[1]) if found else 0
+    if found["decimals"] == "" or cell == "-0":
+        return True
+    if found["exponent"]:
+        return bool(re.fullmatch(r"[eE][-+]?0", found["exponent"]))
+    if len(cell) > 2 and cell[0] == "-" and any(f"{mark:g}".startswith(cell) for mark in marks):
+        return float(cell.replace(",", ".")) not in marks
+    if not above:
+        return False
+    value, last = (abs(float(number.replace(",", "."))) for number in (cell, above[-1][0]))
+    if value == 0 and found["decimals"] is None:
+        return last < 1 and all(float(number[0].replace(",", ".")) for number in above)
+    if above[-1]["exponent"] and last < 0.001 and value >= 1:
+        return True
+    if len(above) > 1 and all(
+        len(number["decimals"] or "") > len(found["decimals"] or "") for number in above
+    ):
+        return True
+    # With more digits, 81 would be between 810 and 820, or 8100 and 8200.
+    longer = (max(value * scale - last, last - (value + 1) * scale, 0) for scale in (10, 100, 1000))
+    return found["decimals"] is None and min(longer) < abs(value - last) / 2

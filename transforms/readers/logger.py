@@ -9,8 +9,8 @@ import polars as pl
 
 from heliobase.config.errors import suggest
 from heliobase.config.source import Source, TimeParts
-from heliobase.transforms.readers.aside import note
-from heliobase.transforms.readers.block import LINE, STAMP, Block, Layout, ReadError
+from heliobase.transforms.readers.aside import REMARK, note
+from heliobase.transforms.readers.block import LINE, Block, ReadError
 from heliobase.transforms.readers.documents import Document, open_documents
 from heliobase.transforms.readers.formats import Format, format_names, get_format
 from heliobase.transforms.readers.last_line import CUT
@@ -74,21 +74,21 @@ def _read_one(
     except ReadError as error:
         likely = recognise(document)
         if likely != format_name and get_format(likely).generality <= form.generality:
-            raise ReadError(f'{error}. It looks like format = "{likely}"') from error
+            raise ReadError(f'{error}. It looks like format = "{likely}"', error.question) from error
         raise
 
 
 def _unless_all_bad(blocks: Iterator[Block]) -> Iterator[Block]:
     """A file with rows of which none can be read is not that kind of file, or is described wrongly."""
-    rows, causes = 0, []
+    rows, causes, reason = 0, [], pl.col("reason")
     for block in blocks:
         rows += block.rows.height
         if not rows and block.set_aside.height:
-            causes += block.set_aside.filter(pl.col("reason") != CUT).head(20).rows()
+            causes += block.set_aside.filter(reason != CUT, ~reason.str.starts_with(REMARK)).head(20).rows()
         yield block
     if not rows and causes:
-        line, reason, _ = next((cause for cause in causes if "interval =" in cause[1]), causes[0])
-        raise ReadError(f"no row can be read; line {line}: {reason}")
+        line, cause, _ = next((cause for cause in causes if "interval =" in cause[1]), causes[0])
+        raise ReadError(f"no row can be read; line {line}: {cause}")
 
 
 def _read_several(documents: Sequence[Document], format_name: str, options: Options) -> Iterator[Block]:
@@ -98,23 +98,19 @@ def _read_several(documents: Sequence[Document], format_name: str, options: Opti
     """
     before, refusals = 0, []
     for document in documents:
-        last, held, given = 0, None, False
+        last, held, given = 0, [], False
         try:
             for block in _read_one(document, format_name, options, None):
-                if held is not None and (given or held.rows.height):
-                    given = True
-                if held is not None:
-                    yield held
-                held = _renumbered(block, document.name, before)
-                last = max(last, block.rows[LINE].max() or 0, block.set_aside["line"].max() or 0)  # type: ignore[type-var, assignment]
+                given = given or any(earlier.rows.height for earlier in held)
+                yield from held  # one behind, so that the refusal of a file of one block voids nothing
+                held = [_renumbered(block, document.name, before)]
+                last = max([last, *block.rows[LINE].tail(1), *block.set_aside["line"].tail(1)])
         except ReadError as error:
             refusals.append(f"{document.name}: {error}")
             if given or len(refusals) == len(documents):
                 raise ReadError(refusals[-1 if given else 0]) from error
-            no_rows = pl.DataFrame(schema={LINE: pl.UInt32, STAMP: pl.Datetime("us")})
-            held, last = Block(Layout(()), no_rows, note(before + 1, refusals[-1])), max(last, 1)
-        if held is not None:
-            yield held
+            held, last = [Block.empty(note(before + 1, refusals[-1]))], max(last, 1)
+        yield from held
         before += last
 
 

@@ -51,5 +51,6 @@ def time_column(names: Sequence[str], ref: ColumnRef) -> str:
     if name := find_name(names, ref):
         return name
     if isinstance(ref, int):
-        raise ReadError(f"`time` names column {ref}, but the file has {len(names)} columns")
+        hint = f"; for rows with no year, leave `year` out and write first_year = {ref}" * (ref >= 1900)
+        raise ReadError(f"`time` names column {ref}, but the file has {len(names)} columns{hint}")
     raise ReadError(f"`time` names the column '{ref}', which the file lacks; {suggest(ref, names[:40])}")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from heliobase.transforms.readers.aside import gather, set_aside
-from heliobase.transforms.readers.block import LINE, ReadError
+from heliobase.transforms.readers.block import LINE, Question, ReadError
 from heliobase.transforms.readers.cells import TEXT_MARKS
 from heliobase.transforms.readers.header import Header
 
@@ -60,6 +60,8 @@ def to_numbers(
     if unbounded := [name for name in parsed if not cells[name].is_finite().all()]:
         cells = cells.with_columns(_finite(pl.col(name)) for name in unbounded)
     habits.numeric.update(name for name in parsed if cells[name].null_count() < cells.height)
+    if texts and (habits.stated or habits.decimal or habits.fallback) == ".":
+        cells, texts = _cast_plain_columns(cells, texts, habits)
     if not texts:
         return cells, gather([])
     words = [*TEXT_MARKS, *(mark.strip().lower() for mark in marks if isinstance(mark, str))]
@@ -83,6 +85,19 @@ def to_numbers(
         if numbers[name].null_count() > cells[name].null_count()
     ]
     return cells.with_columns(numbers.select(numeric)), gather(junk)
+
+
+def _cast_plain_columns(
+    cells: pl.DataFrame, names: Sequence[str], habits: NumberHabits
+) -> tuple[pl.DataFrame, list[str]]:
+    """Spare the columns that hold nothing but numbers with points; give the names of the others."""
+    numbers = cells.select(_finite(pl.col(name).cast(pl.Float64, strict=False)) for name in names)
+    odd = {name: cells[name].filter(numbers[name].is_null()).drop_nulls() for name in names}
+    if any(column.str.contains(r"\d,\d").any() for column in odd.values()):
+        return cells, list(names)
+    plain = [name for name in names if odd[name].str.to_lowercase().is_in(TEXT_MARKS).all()]
+    habits.numeric.update(name for name in plain if numbers[name].count())
+    return cells.with_columns(numbers[name] for name in plain), [name for name in names if name not in plain]
 
 
 def _finite(number: pl.Expr) -> pl.Expr:
@@ -135,5 +150,6 @@ def _mark_without_evidence(cells: pl.DataFrame, name: str, fallback: str | None)
         return mark
     raise ReadError(
         f"line {line}: '{cell}' in {name} may have decimals or thousands, and no other number tells which; "
-        f'add decimal = "{mark}" to the source for decimals, or decimal = "{_OTHER[mark]}" for thousands'
+        f'add decimal = "{mark}" to the source for decimals, or decimal = "{_OTHER[mark]}" for thousands',
+        Question("decimal", mark, f'write "{_OTHER[mark]}" if {cell} is over a thousand'),
     )

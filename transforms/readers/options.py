@@ -29,5 +29,11 @@ class Options:
         return cls(**{key.name: getattr(source, key.name) for key in fields(cls)})
 
     @property
+    def time_columns(self) -> list[ColumnRef]:
+        if isinstance(self.time, TimeParts):
+            return list(self.time.model_dump(exclude_none=True).values())
+        return list(self.time) if isinstance(self.time, tuple) else [] if self.time is None else [self.time]
+
+    @property
     def daily(self) -> bool:
         return self.interval == timedelta(days=1)

@@ -1,18 +1,21 @@
 """Cells into a block: numbers, stamps and the interval check, with memory of the blocks before."""
 
 from dataclasses import dataclass, field
+from typing import Self
 
 import polars as pl
 
 from heliobase.config.source import TimeParts
 from heliobase.transforms.readers.aside import gather, set_aside
 from heliobase.transforms.readers.block import LINE, STAMP, STAMP_OFFSET, Block, Layout
-from heliobase.transforms.readers.cadence import check_cadence, is_on_step
+from heliobase.transforms.readers.cadence import check_cadence, ends_steadily
 from heliobase.transforms.readers.dates import BARE
+from heliobase.transforms.readers.documents import Document
 from heliobase.transforms.readers.header import Header
 from heliobase.transforms.readers.names import time_column
 from heliobase.transforms.readers.numbers import NumberHabits, to_numbers
 from heliobase.transforms.readers.options import Options
+from heliobase.transforms.readers.stamp_parts import first_year
 from heliobase.transforms.readers.stamps import (
     EARLIEST,
     LATEST,
@@ -45,7 +48,13 @@ class RowReader:
     previous: int | None = None
     """The last stamp taken under the present header, in microseconds."""
     steady: bool = False
-    """The last rows were one interval apart, so that no later row can cast doubt on them."""
+    """`ends_steadily` holds for the rows so far."""
+
+    @classmethod
+    def start(cls, document: Document, options: Options, conventions: Conventions, separator: str) -> Self:
+        points = separator == "," or document.origin == "sheet"
+        numbers = NumberHabits(options.decimal, fallback="." if points else None)
+        return cls(options, conventions, numbers, StampHabits(year=first_year(options, document.name)))
 
     def block(self, header: Header, cells: pl.DataFrame, aside: pl.DataFrame) -> Block:
         if cells.is_empty():
@@ -61,7 +70,8 @@ class RowReader:
         rows = rows[[LINE, STAMP, *offset, *values]]
         if self.conventions.utc_offset_s is not None and not offset:
             rows = rows.with_columns(pl.lit(self.conventions.utc_offset_s, pl.Int32).alias(STAMP_OFFSET))
-        rows, off_step = check_cadence(rows, self.options.interval, self.previous, bare)
+        days_only = bare and (self.conventions.dates_name_days or rows.height > 1)
+        rows, off_step = check_cadence(rows, self.options.interval, self.previous, days_only)
         self._remember(rows, off_step)
         if junk.height and rows.height < cells.height:
             junk = junk.filter(pl.col("line").is_in(rows[LINE].cast(pl.Int64).implode()))
@@ -81,8 +91,8 @@ class RowReader:
         if sound.all():
             return rows, gather([])
         bad = rows.filter(~sound)
-        if isinstance(time := self.options.time, TimeParts):
-            names = [time_column(header.names, ref) for ref in time.model_dump(exclude_none=True).values()]
+        if isinstance(self.options.time, TimeParts):
+            names = [time_column(header.names, ref) for ref in self.options.time_columns]
             shown = pl.concat_str(
                 [pl.col(name).cast(pl.String).str.strip_suffix(".0") for name in names],
                 separator=" ",
@@ -97,11 +107,9 @@ class RowReader:
         return rows.filter(sound), set_aside(bad.filter(filled), reason)
 
     def _remember(self, rows: pl.DataFrame, off_step: pl.DataFrame) -> None:
-        last = [self.previous, *rows[STAMP].tail(2).to_physical()][-2:]
         if rows.height:
-            interval = self.options.interval
-            self.steady = bool(interval and last[0] is not None and is_on_step(last[1] - last[0], interval))  # type: ignore[operator]
-            self.previous = last[1]
+            self.steady = ends_steadily(rows, self.options.interval, self.previous)
+            self.previous = rows[STAMP].to_physical()[-1]
         if off_step.height:
             self.steady = False
 

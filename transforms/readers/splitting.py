@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 
 import polars as pl
 
@@ -13,6 +14,7 @@ from heliobase.transforms.readers.numbers import decimal_shown
 from heliobase.transforms.readers.text import Chunk, count_byte
 
 _TEXT = pl.col("text")
+_USUAL_MARKS = {"NA", "N/A", "N/S", "S/D", "\\N", "-", "--", "---", "null", "NULL", "#N/A", "#N/D"}
 
 
 def split_clean(
@@ -122,19 +124,20 @@ def _parse_numbers(
     schema |= {name: pl.String for name in as_text if name in schema}
     if pl.Float64 not in schema.values() or data.startswith(b"x"):
         return None
-    try:
-        return pl.read_csv(
-            data,
-            has_header=False,
-            separator="\t" if header.separator == SPACES else header.separator,
-            schema=schema,
-            null_values=sorted(marks - {"", "NAN"}) or None,
-            decimal_comma=decimal == ",",
-            truncate_ragged_lines=ragged,
-            extra_columns="ignore" if ragged else "raise",
-        )
-    except pl.exceptions.PolarsError:
-        return None
+    # Each mark slows the parser, so those that the first rows lack are tried only if it fails.
+    for null_values in (marks - {"", "NAN"}, marks - {""} | _USUAL_MARKS):
+        with suppress(pl.exceptions.PolarsError):
+            return pl.read_csv(
+                data,
+                has_header=False,
+                separator="\t" if header.separator == SPACES else header.separator,
+                schema=schema,
+                null_values=sorted(null_values) or None,
+                decimal_comma=decimal == ",",
+                truncate_ragged_lines=ragged,
+                extra_columns="ignore" if ragged else "raise",
+            )
+    return None
 
 
 def _spaces_to_tabs(joins_stamp: bool) -> pl.Expr:

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from heliobase.transforms.readers import dates, limits
-from heliobase.transforms.readers.aside import NOTHING, gather, with_text
+from heliobase.transforms.readers.aside import NOTHING, with_text
 from heliobase.transforms.readers.block import LINE, Block, ReadError
 from heliobase.transforms.readers.cells import DATE, ROW_START, is_prose
 from heliobase.transforms.readers.documents import Document
@@ -18,7 +18,8 @@ from heliobase.transforms.readers.numbers import NumberHabits, decimal_shown
 from heliobase.transforms.readers.options import Options
 from heliobase.transforms.readers.rows import Conventions, RowReader
 from heliobase.transforms.readers.splitting import split_clean, split_lines
-from heliobase.transforms.readers.stamps import StampHabits, first_year, stamp_text, text_columns
+from heliobase.transforms.readers.stamp_parts import StampHabits
+from heliobase.transforms.readers.stamps import stamp_text, text_columns
 from heliobase.transforms.readers.text import Chunk, read_chunks
 
 Resume = dict[str, Any]
@@ -46,16 +47,12 @@ class TextTable:
         header, offset, line = None, 0, 1
         if resume:
             header, offset, line = _restore(resume, reader)
-        else:
-            reader.stamps.year = first_year(options, document.name)
         for chunk in read_chunks(document, options.encoding, offset, line):
             if header is None:
                 header = self.find_header(chunk.head(), options)
-                chunk = chunk.after(header.end)  # noqa: PLW2901
+                chunk = chunk.after(header.end)
+                reader = RowReader.start(document, options, self.conventions, header.separator)
                 reader.numbers.decimal = decimal_shown(header) if header.separator != "," else None
-                reader.numbers.fallback = (
-                    "." if header.separator == "," or document.origin == "sheet" else None
-                )
             sections = self._sections(chunk, header, options)
             _settle_dates(sections, reader)
             blocks = []
@@ -69,7 +66,7 @@ class TextTable:
             if chunk.unfinished and chunk.data:
                 blocks[-1] = mind_last_line(blocks[-1], chunk, header)
             yield from blocks[:-1]
-            yield replace(blocks[-1], resume=_save(chunk, header, reader))
+            yield replace(blocks[-1], resume=_save(chunk, header, reader, blocks[-1]))
 
     def _sections(self, chunk: Chunk, header: Header, options: Options) -> list[_Section]:
         def spelling(header: Header) -> list[str]:
@@ -145,14 +142,17 @@ def _settle_dates(sections: list[_Section], reader: RowReader) -> None:
             reader.stamps.order = dates.settle_order(pl.concat(texts))
 
 
-def _save(chunk: Chunk, header: Header, reader: RowReader) -> Resume | None:
+def _save(chunk: Chunk, header: Header, reader: RowReader, last: Block) -> Resume | None:
     """The state to go on from, unless rows yet to come could change how these are read."""
     guessed = reader.stamps.order and not reader.options.time_format
-    if chunk.end_offset is None or not reader.steady or guessed or any(map(is_prose, chunk.tail(1))):
+    if chunk.end_offset is None or not reader.steady or guessed or any(map(is_prose, chunk.tail(2))):
         return None
+    line = chunk.first_line + chunk.height - chunk.unfinished
+    if last.rows.height and last.rows[LINE][-1] == line:
+        return None  # an unfinished line that gave a row is put right only by reading the whole file
     return {
         "offset": chunk.end_offset,
-        "line": chunk.first_line + chunk.height,
+        "line": line,
         "header": vars(header) | {"sample": [list(row) for row in header.sample[:5]]},
         "numbers": vars(reader.numbers) | {"numeric": sorted(reader.numbers.numeric)},
         "stamps": asdict(reader.stamps),

@@ -21,6 +21,8 @@ _MARKS = {
 }  # fmt: skip
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman")
 _USUAL_SIGNS = set("áéíóúüñÁÉÍÓÚÑçãõâêô°º²µ")
+_WINDOW = 2**18
+"""Bytes compared at a time: few enough to stay in the processor's cache."""
 _NOT_ASCII = re.compile(rb"[\x80-\xff]+")
 
 
@@ -33,7 +35,7 @@ class Chunk:
     unfinished: bool = False
     """The last line had no line end in the file, so a logger may still be writing it."""
     end_offset: int | None = None
-    """On the last chunk, the file's size, if reading can go on from that byte."""
+    """On the last chunk, where its last line end is in the file, if reading can go on from that byte."""
 
     @cached_property
     def height(self) -> int:
@@ -62,8 +64,9 @@ class Chunk:
 
 def count_byte(data: bytes, character: str) -> int:
     """Several times faster than `bytes.count`, which would be a tenth of a clean file's cost."""
-    view, step = np.frombuffer(data, np.uint8), 2**18
-    return sum(int(np.count_nonzero(view[i : i + step] == ord(character))) for i in range(0, len(view), step))
+    view = np.frombuffer(data, np.uint8)
+    windows = (view[i : i + _WINDOW] for i in range(0, len(view), _WINDOW))
+    return sum(int(np.count_nonzero(window == ord(character))) for window in windows)
 
 
 def detect_encoding(start: bytes) -> str:
@@ -106,10 +109,12 @@ def read_chunks(
             _check_line_lengths(data or held, first_line)
             if not data and not last:
                 continue
-            can_go_on = last and document.origin == "plain" and not wide and data.endswith(b"\n")
+            rest = data[data.rfind(b"\n") + 1 :] if last else b""
+            can_go_on = last and document.origin == "plain" and not wide and b"\r" not in rest
             data = _with_plain_line_ends(data if wide else _as_utf8(data, stated))
             unfinished = bool(data) and not data.endswith(b"\n")
-            chunk = Chunk(data + b"\n" * unfinished, first_line, unfinished, offset if can_go_on else None)
+            end = offset - len(rest) if can_go_on else None
+            chunk = Chunk(data + b"\n" * unfinished, first_line, unfinished, end)
             yield chunk
             first_line += 0 if last else chunk.height
 
@@ -157,6 +162,11 @@ def _check_line_lengths(data: bytes, first_line: int) -> None:
         position = end + 1
 
 
+def decode(data: bytes) -> str:
+    """A scrap of text from a binary file."""
+    return _as_utf8(data, None).decode()
+
+
 def _as_utf8(data: bytes, stated: str | None) -> bytes:
     """A file may be UTF-8 in part and a code page in part, as when two were joined."""
     if data.isascii():
@@ -185,11 +195,17 @@ def _with_plain_line_ends(data: bytes) -> bytes:
         data = data.replace(codecs.BOM_UTF8, b"").replace("−".encode(), b"-")
         data = data.replace("\u00a0".encode(), b" ").replace("\u202f".encode(), b" ")
     if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n")
-        data = data.replace(b"\r", b"\n") if b"\r" in data else data
+        paired = _every_return_precedes_a_newline(data)  # then a quicker way serves
+        data = data.replace(b"\r", b"") if paired else re.sub(rb"\r+\n|\r", b"\n", data)
     if b"\0" in data:  # a power cut leaves zeros; inside a line they stay, so that it is set aside
         data = re.sub(rb"(?m)^\0+", b"", data)
     return data.removesuffix(b"\x1a")
+
+
+def _every_return_precedes_a_newline(data: bytes) -> bool:
+    view = np.frombuffer(data, np.uint8)
+    windows = (view[i : i + _WINDOW + 1] for i in range(0, len(view), _WINDOW))
+    return not data.endswith(b"\r") and not any(((w[:-1] == 13) & (w[1:] != 10)).any() for w in windows)
 
 
 def first_lines(document: Document, count: int = 60) -> list[str]:

@@ -13,6 +13,8 @@ from heliobase.transforms.readers.options import Options
 
 TEXT_KEYS = ("decimal", "encoding", "sheet")
 STAMP_KEYS = ("time", "time_format")
+Keys = dict[str, Any]
+"""Keys of a source, as its block in a station file has them."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,9 @@ class Format:
     needs: tuple[str, ...] = ()
     generality: int = 0
     """Where several formats recognise a file, the least general one is named."""
+    propose: Callable[[Document], list[Keys]] = lambda document: [{}]
+    """For `inspect`: the keys that a source needs to read the document, once for each table in it."""
+    binary: bool = False
 
 
 @cache

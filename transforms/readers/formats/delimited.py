@@ -2,11 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from heliobase.config.source import TimeParts
 from heliobase.config.units import UNITS, find_unit
-from heliobase.transforms.readers import limits
+from heliobase.transforms.readers import guess_time, limits
 from heliobase.transforms.readers.block import ReadError
 from heliobase.transforms.readers.cells import (
     SPACES,
@@ -19,7 +18,8 @@ from heliobase.transforms.readers.cells import (
     split,
     trimmed,
 )
-from heliobase.transforms.readers.formats import STAMP_KEYS, TEXT_KEYS, Format
+from heliobase.transforms.readers.documents import Document
+from heliobase.transforms.readers.formats import STAMP_KEYS, TEXT_KEYS, Format, Keys
 from heliobase.transforms.readers.header import (
     SAMPLE_ROWS,
     Header,
@@ -27,10 +27,13 @@ from heliobase.transforms.readers.header import (
     number_columns,
     units_by_name,
 )
-from heliobase.transforms.readers.names import fold
+from heliobase.transforms.readers.names import find_name, fold
+from heliobase.transforms.readers.numbers import NumberHabits, decimal_shown, to_numbers
 from heliobase.transforms.readers.options import Options
 from heliobase.transforms.readers.rows import Conventions
+from heliobase.transforms.readers.splitting import split_lines
 from heliobase.transforms.readers.table import TextTable
+from heliobase.transforms.readers.text import read_chunks
 
 MISSING = (-999.0, -999.9, -9999.0, -9999.9, -99999.0, -6999.0, -7999.0)
 
@@ -52,9 +55,11 @@ def find_header(lines: Sequence[str], options: Options) -> Header:
         raise ReadError(f"no row of data in its first {limits.HEAD_LINES} lines")
     sample = [row for row in rows[first:] if any(row)][:SAMPLE_ROWS]
     names_at = _names_row(rows[:first], sample, options)
+    if names_at is not None and not sample and not _is_lone_header(rows[names_at:], options):
+        names_at = None
     if names_at is None:
         if not sample and any(map(any, rows)):
-            raise ReadError("it holds no table: no header, and no row of dates or numbers")
+            raise ReadError("it holds no table: no header that names a stamp, and no row of dates or numbers")
         names, required = number_columns(sample)
         return Header(separator, names, required, {}, _stamp(names, sample), False, False, 0, first, sample)
     cells = rows[names_at]
@@ -71,7 +76,7 @@ def find_header(lines: Sequence[str], options: Options) -> Header:
 
 
 def _first_row(rows: list[Row]) -> int:
-    """The first row with a date where most rows have theirs; without dates, the first that is mostly numbers."""
+    """The first row with a date where most rows have theirs; without dates, the first of numbers."""
     last = [row for row in rows if any(row)][-SAMPLE_ROWS:]
     dated = Counter(i for row in last for i, cell in enumerate(row) if is_date(cell))
     width = commonest((len(row) for row in last if any(map(is_number, row))), 0)
@@ -99,9 +104,7 @@ def _is_numeric(row: Row) -> bool:
 
 def _names_row(above: list[Row], sample: list[Row], options: Options) -> int | None:
     """Of the rows above the data, the one that holds the `time` column or else the most distinct words."""
-    time = options.time.model_dump().values() if isinstance(options.time, TimeParts) else options.time
-    refs = [time] if time is None or isinstance(time, str | int) else time
-    wanted = {fold(ref) for ref in refs if isinstance(ref, str)}
+    wanted = {fold(ref) for ref in options.time_columns if isinstance(ref, str)}
     width = commonest((len(trimmed(row)) for row in sample), 2)
 
     def merit(index: int) -> tuple[bool, int, int]:
@@ -113,6 +116,14 @@ def _names_row(above: list[Row], sample: list[Row], options: Options) -> int | N
     has_time, count, best = max(map(merit, filled[-_HEADER_ROWS:]), default=(False, 0, 0))
     nameless_first = count == width - 1 and count > 0 and not above[best][0]
     return best if has_time or nameless_first or count > width / 2 else None
+
+
+def _is_lone_header(rows: list[Row], options: Options) -> bool:
+    """With no rows to vouch for it, a line is a header only if it names a stamp and little follows it."""
+    names, refs = rows[0], options.time_columns
+    stamp = any(_STAMP_NAME.match(fold(name)) for name in names)
+    as_told = bool(refs) and all(find_name(names, ref) for ref in refs)
+    return len(names) > 1 and (stamp or as_told) and sum(map(any, rows)) <= 4
 
 
 def _is_units(row: Row) -> bool:
@@ -133,7 +144,7 @@ def _fit_to_spaces(line: str, cells: Row, sample: list[Row]) -> tuple[Row, list[
     at = next((i for i, cell in enumerate(sample[0][1:]) if is_time(cell) and is_date(sample[0][i])), None)
     words = cells[1:] if cells[0] == "#" else cells
     for names in (re.split(r"\s{2,}", line.strip("# ")), words):
-        names = [name.strip('"') for name in names]  # noqa: PLW2901
+        names = [name.strip('"') for name in names]
         if len(names) == width:
             return names, sample, False
         if len(names) == width - 1 and at is not None:
@@ -144,8 +155,8 @@ def _fit_to_spaces(line: str, cells: Row, sample: list[Row]) -> tuple[Row, list[
 def _stamp(names: Sequence[str], sample: list[Row]) -> tuple[str, ...]:
     """The column of dates, with the column of times if it has none. Empty unless the choice is plain."""
 
-    def mostly(test: object, index: int) -> bool:
-        return 2 * sum(len(row) > index and test(row[index]) for row in sample[:5]) > len(sample[:5])  # type: ignore[operator]
+    def mostly(test: Callable[[str], bool], index: int) -> bool:
+        return 2 * sum(len(row) > index and test(row[index]) for row in sample[:5]) > len(sample[:5])
 
     dated = [i for i in range(len(names)) if mostly(is_date, i)]
     named = [i for i in dated or range(len(names)) if _STAMP_NAME.match(fold(names[i]))]
@@ -166,10 +177,26 @@ def _stamp(names: Sequence[str], sample: list[Row]) -> tuple[str, ...]:
     return (names[date], names[beside[0]]) if beside and not one_a_day else (names[date],)
 
 
+def propose(document: Document) -> list[Keys]:
+    text = next(read_chunks(document))
+    header = find_header(text.head(), Options())
+    stamp = [name if header.named else header.names.index(name) + 1 for name in header.stamp]
+    cells, _ = split_lines(text.after(header.end).lines().head(guess_time.SAMPLE_ROWS), header)
+    cells, _ = to_numbers(cells, header.names, NumberHabits(decimal_shown(header) or "."))
+    if (serial := guess_time.guess_serial(cells, header)) and stamp[:1] in ([], serial[:1]):
+        return [{"time": serial if len(serial) > 1 else serial[0], "time_format": "excel"}]
+    if not stamp:
+        return [{"time": parts}] if (parts := guess_time.guess_parts(cells, header)) else [{}]
+    if len(stamp) == 1 and (parts := guess_time.guess_time_beside(cells, header)):
+        return [{"time": parts}]
+    return [{"time": stamp if len(stamp) > 1 else stamp[0]}]
+
+
 FORMAT = Format(
     "delimited text or a workbook",
     TextTable(find_header, Conventions(MISSING)),
     recognises=lambda lines: True,
     takes=(*STAMP_KEYS, *TEXT_KEYS, "first_year"),
     generality=2,
+    propose=propose,
 )

@@ -19,7 +19,7 @@ from heliobase.transforms.readers.options import Options
 from heliobase.transforms.readers.rows import Conventions
 from heliobase.transforms.readers.table import TextTable
 
-MISSING = (7999.0, -7999.0, -6999.0, -9999.0, -99999.0)
+MISSING = (7999.0, -7999.0, 6999.0, -6999.0, -9999.0, -99999.0)
 """The limits of the two-byte float, and what older loggers and programs write for a failed reading."""
 
 _ENVIRONMENT = re.compile(r'(?i)(?:^\W*|")TO(?:A5|ACI1)\b')

@@ -1,0 +1,169 @@
+"""`heliobase inspect`."""
+
+import os.path
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich.table import Table
+from rich.text import Text
+
+from heliobase.config.errors import ConfigError, suggest
+from heliobase.flows.cli.options import ProjectDir, console, errors
+
+if TYPE_CHECKING:
+    from heliobase.transforms.readers.smn.tables import SmnFile
+    from heliobase.transforms.readers.survey import Survey, TableSurvey
+
+_MOST_LISTED = 5
+
+
+def command(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A logger's file, or one of SMN's.")],
+    format: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Read it as this format, if it is mistaken for another."),
+    ] = None,
+    project: ProjectDir = Path(),
+) -> None:
+    """Say what a file holds, and print a source block to paste into a station file."""
+    from heliobase.flows.cli import EXIT_PROBLEMS
+    from heliobase.transforms.readers import ReadError, format_names
+    from heliobase.transforms.readers.survey import survey
+
+    file = file if file.exists() else project / file
+    if not file.is_file():
+        raise ConfigError(
+            f"{file} is a folder; name one file." if file.is_dir() else f"There is no file {file}."
+        )
+    if format is not None and format not in format_names():
+        raise ConfigError(f"Unknown format '{format}'; {suggest(format, format_names())}")
+    try:
+        if format is None and (weather := _weather_table(file)):
+            _print_weather(file, weather)
+        else:
+            _print_survey(file, survey(file, format), project)
+    except ReadError as error:
+        errors.print(_printable(f"{file}: {error}"), style="red")
+        raise typer.Exit(EXIT_PROBLEMS) from None
+
+
+def _weather_table(file: Path) -> "SmnFile | None":
+    """A table of days that has radiation too is a station's own, unless its layout is a service's."""
+    from heliobase.transforms.readers import ReadError, read_smn
+    from heliobase.transforms.readers.guess_columns import has_radiation
+    from heliobase.transforms.readers.survey import format_of
+
+    if format_of(file) != "delimited":
+        return None
+    try:
+        weather = read_smn(file)
+    except ReadError:
+        return None
+    return (
+        None
+        if weather.layout == "empty" or (weather.layout == "daily_table" and has_radiation(file))
+        else weather
+    )
+
+
+def _print_weather(file: Path, weather: "SmnFile") -> None:
+    import polars as pl
+
+    _say(str(file), style="bold")
+    _fact("Format", f"a table of SMN or INTA ({weather.layout})")
+    for kind, rows in (("days", weather.days), ("hours", weather.hours), ("stations", weather.stations)):
+        if rows.is_empty():
+            continue
+        period = (
+            " from {} to {}".format(*rows.select(a=pl.min("date"), b=pl.max("date")).row(0))
+            if "date" in rows
+            else ""
+        )
+        stations = rows.select(pl.coalesce("smn_station", "name")).to_series().drop_nulls().unique().sort()
+        _fact("Rows", f"{rows.height:,} {kind}{period}")
+        _fact("Stations", _some(stations.to_list()))
+        for values in rows.select(pl.col(pl.Float64, pl.Float32)):
+            span = f", from {values.min():g} to {values.max():g}" if values.count() else ""  # type: ignore[str-bytes-safe]
+            _fact("", f"{values.name}: {values.count():,} values{span}")
+    _print_set_aside(weather.set_aside.rows())
+    _say("\nIt needs no source block. Put it under raw/smn/ in the project, and name the stations")
+    _say("to use, by id or name, with `smn_stations` near the top of the station file.")
+
+
+def _print_survey(file: Path, found: "Survey", project: Path) -> None:
+    from heliobase.transforms.readers.formats import get_format
+    from heliobase.transforms.readers.source_block import source_block
+
+    _say(str(file), style="bold")
+    _fact("Format", f"{found.format} ({get_format(found.format).title})")
+    _fact("Encoding", found.encoding)
+    if found.members:
+        _fact("Holds", _some(found.members))
+    for table in found.tables:
+        _print_table(table)
+    for refusal in found.refusals:
+        _fact("Not read", refusal)
+    path, root = (Path(os.path.abspath(place)) for place in (file, project))  # noqa: PTH100  # keeps links
+    files = (
+        path.relative_to(root) if path.is_relative_to(root) and (root / "stations").is_dir() else path
+    ).as_posix()
+    several = " Take those that you need." * (len(found.tables) > 1)
+    _say(f"\n# Paste at the end of a station file, and settle each line marked CHECK.{several}")
+    stem = file.name.partition(".")[0]
+    _say("\n\n".join(source_block(table, stem, files) for table in found.tables))
+
+
+def _print_table(table: "TableSurvey") -> None:
+    _say("")
+    if "array_id" in table.keys:
+        _fact("Array", f"{table.keys['array_id']}, of {len(table.layout.columns)} fields")
+    if table.period:
+        first, last = (stamp.date() if table.layout.dated else stamp for stamp in table.period)
+        _fact(
+            "Period", f"{first} to {last}" + ", in a year that is only assumed" * ("first_year" in table.keys)
+        )
+    _fact("Interval", "unknown" if "interval" in table.doubts else table.keys["interval"])
+    _fact("Rows", f"{table.rows:,}")
+    _print_set_aside(table.set_aside.rows())
+    columns = Table(box=None, pad_edge=False)
+    for heading in ("#", "Column", "Unit", "Values", "Lowest", "Highest"):
+        columns.add_column(
+            heading, justify="left" if heading in ("Column", "Unit") else "right", overflow="fold"
+        )
+    for column in table.columns.values():
+        numbers = [f"{column.count:,}", f"{column.low:.6g}", f"{column.high:.6g}"]
+        shown = numbers if column.count else ["text" if column.is_text else "none"]
+        columns.add_row(
+            *(
+                Text(_printable(cell))
+                for cell in (str(column.position), column.name, column.unit or "", *shown)
+            )
+        )
+    console.print(columns)
+
+
+def _print_set_aside(entries: list[tuple[int, str, str]]) -> None:
+    if entries:
+        _fact("Set aside", f"{len(entries):,}")
+    for line, reason, _ in entries[:_MOST_LISTED]:
+        _fact("", f"line {line}: {reason}")
+
+
+def _some(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
+    return (", ".join(names[:_MOST_LISTED]) or "not named") + more
+
+
+def _fact(name: str, value: str) -> None:
+    _say(f"{name:<10}{value}")
+
+
+def _say(text: str, style: str | None = None) -> None:
+    """Never wrapped, since a wrapped block could not be pasted."""
+    console.print(_printable(text), style=style, soft_wrap=True)
+
+
+def _printable(text: str) -> str:
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", text)

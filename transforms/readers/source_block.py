@@ -1,0 +1,81 @@
+"""For `inspect`: a surveyed table as the TOML of a source."""
+
+import json
+import re
+from typing import Any
+
+from heliobase.config.units import find_unit
+from heliobase.transforms.readers.guess_columns import Guess, guess_columns
+from heliobase.transforms.readers.names import fold
+from heliobase.transforms.readers.survey import TableSurvey
+
+CHECK = "CHECK: "
+_ORDER = ("files", "format", "array_id", "field_count", "interval")
+
+
+def source_block(table: TableSurvey, stem: str, files: str) -> str:
+    """Text to paste at the end of a station file. What the file cannot settle is marked with `CHECK`."""
+    guesses = guess_columns(table)
+    parts = [
+        fold(stem)[:40],
+        *(str(table.keys[key]) for key in ("array_id", "field_count") if key in table.keys),
+    ]
+    name = re.sub(r"[^a-z0-9]+", "_", " ".join(parts)).strip("_") or "logger"
+    keys = {"files": files, **table.keys}
+    remarks = {"files": "or a pattern for all like it, with *"} | {
+        k: CHECK + v for k, v in table.doubts.items()
+    }
+    lines = [f"[sources.{name}]"]
+    for key in sorted(keys, key=lambda key: _ORDER.index(key) if key in _ORDER else len(_ORDER)):
+        lines.append(_line(key, keys[key], remarks.get(key, "")))
+    lines += [*_clock_lines(table), "", f"[sources.{name}.columns]"]
+    calibrations = []
+    for guess in guesses:
+        column = _column(guess, instrument=f"{name}-{guess.variable}")
+        lines.append(_line(guess.variable, column, guess.doubt and CHECK + guess.doubt))
+        if isinstance(column, dict) and "instrument" in column:
+            calibrations += _calibration(column["instrument"])
+    return "\n".join([*lines, *calibrations])
+
+
+def _clock_lines(table: TableSurvey) -> list[str]:
+    if table.layout.dated:
+        return []
+    lines = []
+    if table.keys["format"] == "delimited":
+        span = "day" if table.keys["interval"] == "1d" else "interval"
+        lines.append(_line("label", "end", f'{CHECK}"start" if a stamp opens its {span}'))
+    if not table.states_offset:
+        lines.append("# " + _line("clock", "UTC", "if the logger does not keep the station's standard time"))
+    return lines
+
+
+def _column(guess: Guess, instrument: str) -> Any:
+    column = guess.column
+    reference = column.position if column.name == f"column_{column.position}" else column.name
+    if guess.unit is None:
+        return reference
+    unit = find_unit(guess.variable, guess.unit)
+    signal = {"instrument": instrument} if unit and unit.kind == "signal" else {}
+    return {"column": reference, "unit": guess.unit, **signal}
+
+
+def _calibration(instrument: str) -> list[str]:
+    """It starts in the far future, so that an unedited one gives no values rather than wrong ones."""
+    return [
+        "",
+        "[[calibrations]]",
+        _line("instrument", instrument),
+        f"start = 2099-01-01  # {CHECK}write the real date; earlier readings have no value",
+        _line("sensitivity", 10.0, f"{CHECK}microvolts per W/m2, from the instrument's certificate"),
+    ]
+
+
+def _line(key: str, value: Any, remark: str = "") -> str:
+    return f"{key} = {_toml(value)}" + f"  # {remark}" * bool(remark)
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(_line(key, item) for key, item in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,0 +1,116 @@
+"""Stamps that are logged in pieces: year, day of the year, hhmm and the like."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from heliobase.config.source import TimeParts
+from heliobase.transforms.readers import dates
+from heliobase.transforms.readers.block import LINE, STAMP, ReadError
+from heliobase.transforms.readers.dates import BARE
+from heliobase.transforms.readers.header import Header
+from heliobase.transforms.readers.names import time_column
+from heliobase.transforms.readers.options import Options
+
+
+@dataclass
+class StampHabits:
+    """What the rows read so far have shown. It carries over from one block to the next."""
+
+    order: str | None = None
+    year: int | None = None
+    """Of the last row, where rows have none; and its day of the year."""
+    day_of_year: int | None = None
+
+
+def from_parts(
+    cells: pl.DataFrame, header: Header, time: TimeParts, day: pl.Series | None, habits: StampHabits
+) -> pl.DataFrame:
+    refs = time.model_dump(exclude_none=True, exclude={"date"})
+    parts = cells.select(
+        LINE, **{part: _part(cells, time_column(header.names, ref), part) for part, ref in refs.items()}
+    )
+    if day is not None:
+        midnight = pl.lit(day)
+    else:
+        if "year" not in refs:
+            parts = parts.with_columns(year=_running_year(parts, habits))
+        parts = parts.with_columns(year=dates.full_year(pl.col("year")))
+        midnight = _midnight(parts.columns)
+    hour, minute, second = (
+        pl.col(part) if part in refs else pl.lit(0) for part in ("hour", "minute", "second")
+    )
+    if "hhmm" in refs:
+        hour, minute = pl.col("hhmm") // 100, pl.col("hhmm") % 100
+    elif "minute_of_day" in refs:
+        hour, minute = pl.col("minute_of_day") // 60, pl.col("minute_of_day") % 60
+    return parts.select(
+        (midnight + dates.time_of_day(hour, minute, second)).alias(STAMP),
+        pl.lit(not refs.keys() & {"hour", "hhmm", "minute_of_day"}).alias(BARE),
+    )
+
+
+def _part(cells: pl.DataFrame, name: str, part: str) -> pl.Expr:
+    cell = pl.col(name)
+    if cells.schema[name] == pl.String:
+        if part == "month":
+            return dates.month_number(cell.str.to_lowercase()).cast(pl.Int64)
+        cell = cell.str.replace(r"^(\d\d?):(\d\d)(:00)?$", "$1$2") if part == "hhmm" else cell
+        cell = cell.cast(pl.Float64, strict=False)
+    return (
+        cell
+        if part == "second"
+        else pl.when((cell == cell.floor()) & cell.is_between(0, 9999)).then(cell).cast(pl.Int64)
+    )
+
+
+def _midnight(parts: Sequence[str]) -> pl.Expr:
+    year = pl.col("year")
+    if "day_of_year" not in parts:
+        return dates.calendar_date(year, pl.col("month"), pl.col("day")).cast(pl.Datetime("us"))
+    date = pl.date(year, 1, 1) + pl.duration(days=pl.col("day_of_year") - 1)
+    return pl.when(date.dt.year() == year).then(date).cast(pl.Datetime("us"))
+
+
+def _running_year(parts: pl.DataFrame, habits: StampHabits) -> pl.Series:
+    """Count the New Years passed: the day of the year falls by more than half a year."""
+    assert habits.year is not None, "check_source asks for first_year"
+    day = (
+        pl.col("day_of_year")
+        if "day_of_year" in parts.columns
+        else (pl.col("month") - 1) * 30 + pl.col("day")
+    )
+    day = pl.when(day.is_between(1, 366)).then(day)
+    before, after = day.forward_fill().shift(), day.backward_fill().shift(-1)
+    stray = (
+        ((day - before).abs() > 30) & ((day - after).abs() > 30) & ((after - before).abs() <= 1)
+    ).fill_null(False)
+    days = parts.select(LINE, day=pl.when(~stray).then(day))
+    known = pl.col("day").forward_fill()
+    days = days.with_columns(
+        step=(known - known.shift().fill_null(pl.lit(habits.day_of_year, pl.Int64))).fill_null(0)
+    )
+    if (leaps := days.filter((pl.col("step") > 300) | pl.col("step").is_between(-183, -60))).height:
+        raise ReadError(
+            f"line {leaps[LINE][0]}: the date jumps by {leaps['step'][0]:+} days, and with no year in the "
+            "rows its direction is unknown; split the file there and give each part its `first_year`"
+        )
+    years = (days["step"] < -183).cum_sum().cast(pl.Int64) + habits.year
+    if days["day"].count():
+        habits.year, habits.day_of_year = years[-1], days["day"].drop_nulls()[-1]
+    return years.set(days["day"].is_null(), None)
+
+
+def first_year(options: Options, file_name: str) -> int | None:
+    """The year of the first row, for rows that have none."""
+    if not isinstance(options.first_year, str):
+        return options.first_year
+    name = file_name.rsplit("/", 1)[-1]
+    years = set(re.findall(r"(?<!\d)((?:19|20)\d\d)(?:\d\d){0,2}(?!\d)", name))
+    if len(years) != 1:
+        raise ReadError(
+            f"`first_year` is to come from the file's name, but '{name}' does not hold exactly one year"
+        )
+    return int(years.pop())
