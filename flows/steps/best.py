@@ -1,7 +1,5 @@
 """The best estimate: one complete hourly series, its planes, and their daily and monthly sums."""
 
-from dataclasses import dataclass
-
 import polars as pl
 
 from heliobase.flows.steps import borrowing
@@ -15,45 +13,40 @@ from heliobase.transforms.best.series import COMPONENTS, OBSERVED_ORIGINS, best_
 from heliobase.warehouse.engine import Engine
 
 _STEP = "best"
-_MEASURED = ("hourly", "hourly_planes", "daily", "sunlit_intervals")
-
-
-@dataclass(frozen=True)
-class Best:
-    tables: dict[str, pl.DataFrame]
-    errors: pl.DataFrame
-    """How far off each kind of estimate was where the truth is known."""
-    notices: list[str]
+_READ = ("hourly", "hourly_planes", "daily", "sunlit_intervals", "subhourly_fractions", "model_coefficients")
 
 
 def run_best(job: Job) -> list[str]:
     """Call it once the studies of every station are done, since it may use those of `models_from`."""
-    lender = job.project.stations.get(job.station.models_from or "")
+    lenders = borrowing.lenders(job)
+    ranked = [*lenders, job.station]
     inputs = job.fingerprint(
         job.fit == "none",
         job.project.settings.coverage,
         job.project.settings.models,
-        [
-            (station, job.tables_of(station.id).checksum(*_MEASURED, "model_coefficients"))
-            for station in (job.station, lender)
-            if station
-        ],
-        borrowing.fitted_state(job),
+        ranked,
+        [job.tables_of(station.id).checksum(*_READ) for station in ranked],
+        [borrowing.fitted_state(job, station) for station in ranked],
     )
     if not job.tables.is_fresh(_STEP, inputs):
         job.say("making the best estimate")
-        best = make_best(job)
-        job.tables.write(_STEP, inputs, best.tables, notices=best.notices)
+        choices, notices = choose(job, ranked), []
+        borrowing.return_unused_trees(job, choices["separation"])
+        if lenders and all(choice.ranked_at in {None, job.station.id} for choice in choices.values()):
+            notices = [f"Nothing was borrowed from {lenders[-1].id} (models_from): it has ranked no models."]
+        job.tables.write(_STEP, inputs, make_best(job, choices)[0], notices=notices)
     return job.tables.notices(_STEP)
 
 
-def make_best(job: Job, *, try_all: bool = False) -> Best:
+def make_best(
+    job: Job, choices: dict[str, Choice], *, try_all: bool = False
+) -> tuple[dict[str, pl.DataFrame], pl.DataFrame]:
+    """The tables, and how far off each kind of estimate was where the truth is known."""
     daily = job.tables.read("daily")
     if daily.is_empty():
-        return Best({}, bands.gather([]), [])
+        return {}, bands.gather([])
     hours = every_hour(job.tables.read("hourly"), daily, job.station)
     sunlit = hours.filter(pl.col("extraterrestrial_w_m2") > 0)
-    choices, notices = choose(job)
     separation = separate(job, sunlit, choices["separation"])
     series, errors = best_series(
         sunlit, separation, sums_to_spread(daily, choices), choices["profile"].values, try_all=try_all
@@ -66,7 +59,7 @@ def make_best(job: Job, *, try_all: bool = False) -> Best:
         "best_models": _listing(choices),
         "model_stats": borrowing.scores(job, choices, sunlit, separation.kd, daily),
     }
-    return Best(tables | _sums(job, hourly, planes), bands.gather([errors, *plane_errors]), notices)
+    return tables | _sums(job, hourly, planes), bands.gather([errors, *plane_errors])
 
 
 def _planes(

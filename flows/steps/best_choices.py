@@ -7,41 +7,44 @@ import polars as pl
 from heliobase.config import Station
 from heliobase.flows.steps import borrowing, learned
 from heliobase.flows.steps.job import Job
-from heliobase.flows.steps.subhourly import for_every_hour, published_fractions
+from heliobase.flows.steps.subhourly import published_fractions
 from heliobase.models.registry import all_models
 from heliobase.models.subhourly_other import boosted_trees
 from heliobase.transforms.best.choice import Choice, Ranking
-from heliobase.transforms.best.record import HOUR_S
 from heliobase.transforms.best.series import Separation
 from heliobase.transforms.best.subhourly import runnable_models
 
-_FINE_S = 900
+_FINE_S = 600
 """Readings up to this long show enough of the clouds' flicker for the sub-hourly models to win."""
 
+_HOURLY_DEFAULT = Choice("skartveit_1998")
 
-def choose(job: Job) -> tuple[dict[str, Choice], list[str]]:
-    """The model for each role of `best_models`, and notices."""
-    lender = job.project.stations.get(job.station.models_from or "")
-    rankings = [_ranking(job, station) for station in (lender, job.station) if station]
-    hourly = {model.name for model in all_models("separation", "hourly")}
+
+def choose(job: Job, ranked: list[Station]) -> dict[str, Choice]:
+    """The model for each role of `best_models`, from the first of these stations that has ranked one."""
+    rankings = [_ranking(job, station) for station in ranked]
     subhourly = {model.name for model in runnable_models(job.station)}
-    lengths = learned.Sky(job, job.station).lengths()
+    is_fine = (
+        job.tables.scan("subhourly_fractions").select(pl.median("duration_s") <= _FINE_S).collect().item()
+    )
 
     def first(ask: Callable[[Ranking], Choice | None], default: str) -> Choice:
         return next((choice for ranking in rankings if (choice := ask(ranking))), Choice(default))
 
     def separation(ranking: Ranking) -> Choice | None:
+        is_own = ranking.station is job.station
+
         def can_run(name: str) -> bool:
             if name == boosted_trees.name:
-                return ranking.station is job.station or borrowing.borrow_trees(job, ranking.station)
+                return is_own or borrowing.borrow_trees(job, ranking.station)
             # A lender's winner among one-minute models says nothing of it on hourly means.
-            is_fine = ranking.station is job.station or bool(lengths and lengths[-1] <= _FINE_S)
-            return name in hourly or (name in subhourly and is_fine)
+            return _is_hourly(name) or (name in subhourly and (is_own or is_fine))
 
         return ranking.separation(can_run)
 
+    fine_default = "starke_2021" if job.station.climate else "starke_2018_brazil"
     choices = {
-        "separation": first(separation, _default_separation(lengths)),
+        "separation": first(separation, fine_default if is_fine else _HOURLY_DEFAULT.model),
         "daily_separation": first(Ranking.daily_separation, "erbs_daily"),
         "sunshine": first(lambda ranking: ranking.from_weather("sunshine"), "angstrom_prescott"),
         "temperature": first(lambda ranking: ranking.from_weather("temperature"), "hargreaves_samani"),
@@ -53,58 +56,37 @@ def choose(job: Job) -> tuple[dict[str, Choice], list[str]]:
     for name, plane in sorted(job.station.planes.items()):
         found = (choice for ranking in rankings if (choice := ranking.transposition(plane)))
         choices[f"transposition:{name}"] = next(found, Choice("perez_1990"))
-
-    if (choices["separation"].model, choices["separation"].ranked_at) != (
-        boosted_trees.name,
-        job.station.models_from,
-    ):
-        borrowing.return_trees(job)
-    if lender and all(choice.ranked_at != lender.id for choice in choices.values()):
-        return choices, [f"Nothing was borrowed from {lender.id} (models_from): it has no ranking of models."]
-    return choices, []
+    return choices
 
 
 def separate(job: Job, hours: pl.DataFrame, choice: Choice) -> Separation:
     """The chosen model's diffuse fraction for these sunlit hours."""
-    is_borrowed = choice.ranked_at not in {None, job.station.id}
-    if choice.model in {model.name for model in all_models("separation", "hourly")}:
+    if _is_hourly(choice.model):
         kd = choice.apply(hours.drop("kd"))["kd"]
-        if choice.fit == "local" and not is_borrowed:
-            held_out = job.tables.scan("hourly_estimates").filter(model=choice.model, fit="local").collect()
-            kd = _for(hours, held_out, "kd").fill_null(kd)
+        if (choice.fit, choice.ranked_at) == ("local", job.station.id):
+            held_out = job.tables.scan("hourly_estimates").filter(model=choice.model, fit="local")
+            kd = _for(hours, held_out.select("start_utc", "kd"))["kd"].fill_null(kd)
         return Separation(kd, pl.Series([False]))
 
-    if choice.model == boosted_trees.name:
-        fractions = learned.stored_fractions(job, str(choice.ranked_at))
-    else:
-        fractions = published_fractions(job).filter(model=choice.model)
-    fractions = for_every_hour(job, fractions, hours.drop_nulls("ghi_w_m2"))
-    return Separation(_for(hours, fractions, "kd"), _is_fine(job, hours))
+    is_learned = choice.model == boosted_trees.name
+    published = _for(hours, published_fractions(job).filter(model="engerer2" if is_learned else choice.model))
+    fractions = _for(hours, learned.stored_fractions(job, str(choice.ranked_at))) if is_learned else published
+    # Where GHI came by closure, or from a reading that lies mostly in another hour, these have no value.
+    kd = fractions["kd"].fill_null(_HOURLY_DEFAULT.apply(hours.drop("kd"))["kd"])
+    return Separation(kd, (published["duration_s"] <= _FINE_S).fill_null(False))
 
 
 def _ranking(job: Job, station: Station) -> Ranking:
     tables = job.tables_of(station.id)
-    stats = tables.scan("model_stats").filter(subset="all")
+    stats = tables.scan("model_stats").filter(pl.col("subset").is_in(["all", "own_rows"]))
     # A lender that this run left out may still hold local fits.
     stats = stats.filter(fit="published") if job.fit == "none" else stats
     return Ranking(station, stats.collect(), tables.read("model_coefficients"))
 
 
-def _default_separation(lengths: list[float]) -> str:
-    """For a station that cannot rank: the published model that does best elsewhere on such readings."""
-    return "starke_2018_brazil" if lengths and lengths[-1] <= _FINE_S else "skartveit_1998"
+def _is_hourly(name: str) -> bool:
+    return any(model.name == name for model in all_models("separation", "hourly"))
 
 
-def _is_fine(job: Job, hours: pl.DataFrame) -> pl.Series:
-    offset = job.station.utc_offset
-    fine = (
-        job.tables.scan("sunlit_intervals")
-        .filter("ghi_is_valid_alone", pl.col("duration_s") > _FINE_S)
-        .select(((pl.col("start_utc") + offset).dt.truncate(f"{HOUR_S}s") - offset).unique())
-        .collect()
-    )
-    return ~hours["start_utc"].is_in(fine["start_utc"].implode())
-
-
-def _for(hours: pl.DataFrame, values: pl.DataFrame, column: str) -> pl.Series:
-    return hours.select("start_utc").join(values, "start_utc", "left", maintain_order="left")[column]
+def _for(hours: pl.DataFrame, values: pl.LazyFrame) -> pl.DataFrame:
+    return hours.lazy().select("start_utc").join(values, "start_utc", "left", maintain_order="left").collect()

@@ -5,21 +5,27 @@ import polars as pl
 from heliobase.config import Station
 from heliobase.flows.steps import learned
 from heliobase.flows.steps.job import Job
+from heliobase.models.subhourly_other import boosted_trees
 from heliobase.transforms.best.choice import Choice
 from heliobase.transforms.best.learned import ALL_FOLDS, why_unavailable
 
 _GROW, _APPLY = "borrow", "borrowed"
 
 
-def fitted_state(job: Job) -> list[object]:
-    """The rankings and trees that the best estimate rests on, without what it adds to those tables itself."""
-    state: list[object] = []
-    for station in filter(None, (job.station.id, job.station.models_from)):
-        tables = job.tables_of(station)
-        ranked = tables.scan("model_stats").filter(pl.col("fit") != "borrowed", subset="all")
-        trees = tables.scan("learned_models").filter(trained_at=station).select("trees")
-        state += [ranked.select("model", "fit", "rmse").collect().rows(), trees.collect().rows()]
-    return state
+def lenders(job: Job) -> list[Station]:
+    """In order of preference. A lender that borrows passes on what it uses, so its own lender comes first."""
+    chain = [job.station]
+    while (name := chain[0].models_from) and all(station.id != name for station in chain):
+        chain.insert(0, job.project.stations[name])
+    return chain[:-1]
+
+
+def fitted_state(job: Job, station: Station) -> list[object]:
+    """A station's rankings and trees, without what its best estimate adds to those tables."""
+    tables = job.tables_of(station.id)
+    ranked = tables.scan("model_stats").filter(pl.col("fit") != "borrowed", subset="all")
+    trees = tables.scan("learned_models").filter(trained_at=station.id).select("trees")
+    return [ranked.select("model", "fit", "rmse").collect().rows(), trees.collect().rows()]
 
 
 def borrow_trees(job: Job, lender: Station) -> bool:
@@ -41,13 +47,14 @@ def borrow_trees(job: Job, lender: Station) -> bool:
             trees = learned.grow(learned.Sky(job, lender), lengths, _scored_hours(job, lender), [ALL_FOLDS])
         job.tables.write(_GROW, inputs, {"learned_models": trees})
     trees = learned.stored_trees(job, job.station.id, lender.id)
-    return learned.apply(job, _APPLY, sky, trees, learned.NO_FOLDS).height > 0
+    learned.apply(job, _APPLY, sky, trees, learned.NO_FOLDS)
+    return trees.height > 0
 
 
-def return_trees(job: Job) -> None:
-    """Drop borrowed trees that are no longer used."""
-    job.tables.keep_only(_GROW, [])
-    job.tables.keep_only(_APPLY, [])
+def return_unused_trees(job: Job, separation: Choice) -> None:
+    if separation.model != boosted_trees.name or separation.ranked_at == job.station.id:
+        job.tables.keep_only(_GROW, [])
+        job.tables.keep_only(_APPLY, [])
 
 
 def scores(

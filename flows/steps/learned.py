@@ -11,7 +11,7 @@ from heliobase.transforms.best.record import MINUTE_S, RECORD_COLUMNS, ghi_recor
 
 _GROW, _APPLY = "learn", "learned"
 _NAME = boosted_trees.name
-_NO_FRACTIONS = pl.Schema({"model": pl.String(), "start_utc": pl.Datetime("us"), "kd": pl.Float64()})
+_NO_FRACTIONS = pl.Schema({"start_utc": pl.Datetime("us"), "kd": pl.Float64()})
 NO_FOLDS = pl.DataFrame(schema={"start_utc": pl.Datetime("us"), "fold": pl.Int32()})
 
 
@@ -46,25 +46,26 @@ def site(station: Station) -> dict[str, object]:
     return {key: str(getattr(station, key)) for key in sorted(keys)}
 
 
-def own_fractions(job: Job, folds: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
-    """The model learned from the station's own hours `folds`: its `model`, `start_utc`, `kd`, and notices."""
-    sky = Sky(job, job.station)
+def learn(job: Job, hours: pl.DataFrame) -> list[str]:
+    """Learn from those `hours` (`start_utc`, `fold`) with `is_scored`, and estimate them all. Gives notices."""
+    sky, folds = Sky(job, job.station), hours.filter("is_scored").select("start_utc", "fold")
     problem = None if job.fit == "none" or folds.is_empty() else learned.why_unavailable()
     if job.fit == "none" or folds.is_empty() or problem:
         job.tables.keep_only(_GROW, [])
         job.tables.keep_only(_APPLY, [])
-        return pl.DataFrame(schema=_NO_FRACTIONS), [f"Skipped {_NAME}: {problem}."] if problem else []
+        return [f"Skipped {_NAME}: {problem}."] if problem else []
 
     inputs = job.fingerprint(job.tables.checksum("sunlit_intervals"), site(job.station), _summary(folds))
     if not job.tables.is_fresh(_GROW, inputs) and not (job.fit == "keep" and _can_keep(job, sky)):
         job.say(f"learning {_NAME}")
-        trees = grow(sky, sky.lengths(), folds, [*folds["fold"].unique().sort(), learned.ALL_FOLDS])
+        trees = grow(sky, sky.lengths(), folds, [*hours["fold"].unique().sort(), learned.ALL_FOLDS])
         lack = f"it needs {learned.FEWEST_HOURS} hours of GHI with DNI or DHI outside each fold"
         notices = [f"Skipped {_NAME}: {lack}."] if trees.is_empty() else []
         job.tables.write(_GROW, inputs, {"learned_models": trees}, notices=notices)
 
     trees = stored_trees(job, job.station.id, job.station.id)
-    return apply(job, _APPLY, sky, trees, folds), job.tables.notices(_GROW)
+    apply(job, _APPLY, sky, trees, hours.select("start_utc", "fold"))
+    return job.tables.notices(_GROW)
 
 
 def stored_trees(job: Job, station: str, trained_at: str) -> pl.DataFrame:
@@ -89,8 +90,8 @@ def grow(teacher: Sky, lengths: list[float], folds: pl.DataFrame, without: list[
     return pl.concat(grown) if grown else pl.DataFrame()
 
 
-def apply(job: Job, step: str, sky: Sky, trees: pl.DataFrame, folds: pl.DataFrame) -> pl.DataFrame:
-    """`model`, `start_utc` and `kd` by these trees. Only the years that changed are run."""
+def apply(job: Job, step: str, sky: Sky, trees: pl.DataFrame, folds: pl.DataFrame) -> None:
+    """Store the diffuse fractions that these trees give. Only the years that changed are run."""
     years = sky.years if trees.height else []
     teacher = trees["trained_at"][0] if years else ""
     what = job.fingerprint(site(job.station), teacher, trees["trees"].to_list() if years else None)
@@ -102,12 +103,10 @@ def apply(job: Job, step: str, sky: Sky, trees: pl.DataFrame, folds: pl.DataFram
             fractions = _estimate(sky, year, trees, held_out).with_columns(trained_at=pl.lit(teacher))
             job.tables.write(step, inputs, {"learned_fractions": fractions}, year)
     job.tables.keep_only(step, years)
-    return stored_fractions(job, teacher)
 
 
-def stored_fractions(job: Job, trained_at: str) -> pl.DataFrame:
-    stored = job.tables.scan("learned_fractions").filter(trained_at=trained_at)
-    return stored.select(pl.lit(_NAME).alias("model"), "start_utc", "kd").collect()
+def stored_fractions(job: Job, trained_at: str) -> pl.LazyFrame:
+    return job.tables.scan("learned_fractions").filter(trained_at=trained_at).select("start_utc", "kd")
 
 
 def _grow_at(
@@ -127,7 +126,7 @@ def _grow_at(
 
 def _estimate(sky: Sky, year: str, trees: pl.DataFrame, folds: pl.DataFrame) -> pl.DataFrame:
     """An hour in which the logger's interval changed is estimated from its shorter readings."""
-    estimates = [pl.DataFrame(schema=_NO_FRACTIONS).drop("model")]
+    estimates = [pl.DataFrame(schema=_NO_FRACTIONS)]
     for length in sky.lengths(year):
         own = trees.filter(duration_s=length)
         slots = sky.slots(year, [length], own["averaged_to_s"][0], own["slot_s"][0])

@@ -34,7 +34,7 @@ def describe_slots(record: pl.DataFrame, station: Station, reading_s: float, slo
     slots = _gather(_describe_readings(record, reading_s), station, slot_s)
     return (
         _with_clear_level(_with_surroundings(slots, slot_s), reading_s)
-        .with_columns(_season())
+        .with_columns(_season(station.latitude))
         .drop("day", "follows", "clear_ghi_w_m2")
         .select(*CARRIED, pl.exclude(CARRIED).cast(pl.Float32))
     )
@@ -130,6 +130,7 @@ def _with_clear_level(slots: pl.DataFrame, reading_s: float) -> pl.DataFrame:
     )
 
 
-def _season() -> list[pl.Expr]:
-    angle = pl.col("start_utc").dt.ordinal_day() * (2 * math.pi / 365)
+def _season(latitude: float) -> list[pl.Expr]:
+    """Half a year on in the south, so that trees can be lent across the equator."""
+    angle = pl.col("start_utc").dt.ordinal_day() * (2 * math.pi / 365) + (math.pi if latitude < 0 else 0)
     return [angle.sin().alias("season_sine"), angle.cos().alias("season_cosine")]

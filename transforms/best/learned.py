@@ -25,7 +25,7 @@ ALL_FOLDS = -1
 FEWEST_HOURS = 100
 """About ten days. From a fortnight's record the trees are already level with the published models."""
 
-_SHORTEST_SLOT_S = 600
+_SLOTS_S = (600, 720, 900, 1200, 1800, 3600)
 _MOST_SLOTS = 70_000  # three years
 _LEAST_COVERAGE = 0.8
 _ROUNDS = 150
@@ -37,6 +37,8 @@ _PARAMETERS = {
     "num_leaves": 24,
     "min_data_in_leaf": 20,
     "feature_fraction": 0.4,
+    # Thresholds drawn at random: no worse on a year of minutes, and better on short or coarse records.
+    "extra_trees": True,
     "max_bin": 63,
     "seed": 0,
     "deterministic": True,
@@ -69,8 +71,9 @@ def observed_beam(intervals: pl.LazyFrame) -> pl.LazyFrame:
 
 
 def slot_length(reading_s: float, beam: pl.DataFrame) -> int:
-    """A slot must hold a whole reading of GHI, and one of the beam."""
-    return int(max(_SHORTEST_SLOT_S, reading_s, beam.select(pl.col("duration_s").quantile(0.5)).item() or 0))
+    """The shortest slot that holds whole readings of GHI and of the beam, and divides the hour."""
+    beam_s = beam.select(pl.col("duration_s").quantile(0.5)).item() or reading_s
+    return next((s for s in _SLOTS_S if s % reading_s == 0 and s % beam_s == 0), _SLOTS_S[-1])
 
 
 def examples(

@@ -26,7 +26,7 @@ def best_plane(
     estimate, ghi = pl.col("estimate"), pl.col("ghi_w_m2").clip(0)
     trial = series.with_columns(estimate=transpose(series, plane, albedo, choice)).select(
         estimate,
-        kind=pl.when(pl.col("dni_origin").is_in(OBSERVED_ORIGINS) & pl.col("ghi_p10").is_null())
+        kind=pl.when(pl.all_horizontal(pl.col("ghi_origin", "dni_origin").is_in(OBSERVED_ORIGINS)))
         .then(_FROM_COMPONENTS)
         .when(dni_origin="separation")
         .then(_FROM_GHI),
@@ -78,5 +78,5 @@ def _at_limit(series: pl.DataFrame, limit: str) -> pl.DataFrame:
     sine = pl.col("solar_altitude_deg").clip(LOWEST_BEAM_ALTITUDE_DEG).radians().sin()
     ghi = pl.coalesce(f"ghi_{limit}", "ghi_w_m2")
     dni = pl.coalesce(pl.col(f"dni_{limit}").clip(None, ghi / sine), "dni_w_m2")
-    dhi = pl.when(pl.col("dhi_p10").is_null()).then("dhi_w_m2").otherwise(ghi - dni * sine)
+    dhi = pl.when(dhi_origin="measured").then("dhi_w_m2").otherwise(ghi - dni * sine)
     return series.with_columns(ghi_w_m2=ghi, dni_w_m2=dni, dhi_w_m2=dhi)

@@ -17,6 +17,8 @@ _GHI, _BEAM, _TOP = pl.col("ghi_w_m2"), pl.col("beam_w_m2"), pl.col("extraterres
 _ALTITUDE = pl.col("solar_altitude_deg")
 _SINE = _ALTITUDE.clip(LOWEST_BEAM_ALTITUDE_DEG).radians().sin()
 _SUN_CLASS = bin_of(_ALTITUDE, [LOWEST_BEAM_ALTITUDE_DEG, 10, 25])
+_TWILIGHT_W_M2 = 10
+"""By so much an hour at sunrise can exceed its extraterrestrial irradiance."""
 _TRIAL_GAPS = (0, 1, 0, 1, 1, 0, 1, 0, 1, 1, 1)
 """The hours hidden to try the interpolation. Eleven long, so that it falls on every time of day."""
 
@@ -72,6 +74,7 @@ def _methods(
     profile: Values | None,
     try_all: bool,
 ) -> Iterator[_Method]:
+    yield _closure(hours)
     separated = _estimates(hours, hours.select(_GHI, kd=separation.kd)).with_columns(
         kind=pl.col("kind") + 10 * separation.is_subhourly.cast(pl.Int32), level=pl.col("kd"), scale=_GHI
     )
@@ -95,6 +98,15 @@ def _methods(
             estimates = _estimates(hours, spread(known, sums, profile)) if is_measured else trial
             yield _Method(origin, estimates, trial)
             known = _filled(known, estimates)
+
+
+def _closure(hours: pl.DataFrame) -> _Method:
+    """The value is that of `hourly`; the hours that have all three components tell how far off it may be."""
+    rows = hours.with_columns(kind=_SUN_CLASS.cast(pl.Int32), level=(_GHI / _TOP).clip(0, 1), scale=_GHI)
+    dhi, is_closed = pl.col("dhi_w_m2"), pl.col("by_closure").is_not_null()
+    from_others = {"ghi_w_m2": _BEAM + dhi, "dni_w_m2": (_GHI - dhi) / _SINE, "dhi_w_m2": _GHI - _BEAM}
+    trial = rows.with_columns(**{k: pl.when(~is_closed).then(v.clip(0)) for k, v in from_others.items()})
+    return _Method("closure", rows.filter(is_closed), trial)
 
 
 def _estimates(hours: pl.DataFrame, raw: pl.DataFrame) -> pl.DataFrame:
@@ -137,27 +149,27 @@ def _reconcile(hours: pl.DataFrame) -> pl.DataFrame:
 
     def ghi(suffix: str) -> pl.Expr:
         return (
-            pl.when(dni.is_not_null())
+            pl.when(_GHI.is_null(), dni.is_not_null())
             .then(_BEAM.clip(0) + pl.col(f"dhi{suffix}"))
-            .when(dhi.is_not_null())
+            .when(_GHI.is_null(), dhi.is_not_null())
             .then(dhi.clip(0) + pl.col(f"dni{suffix}") * _SINE)
             .otherwise(pl.col(f"ghi{suffix}"))
             .alias(f"ghi{suffix}")
         )
 
     hours = hours.with_columns(ghi(suffix) for suffix in ("", "_p10", "_p90"))
-    # No estimate is above what reaches the top of the atmosphere, or what was measured as GHI.
-    ceilings = {"ghi": _TOP * 1.2, "dni": pl.col("extraterrestrial_normal_w_m2"), "dhi": _GHI}
+    ceilings = {"ghi": _TOP + _TWILIGHT_W_M2, "dni": pl.col("extraterrestrial_normal_w_m2"), "dhi": _GHI}
     columns = {"beam_w_m2": pl.coalesce(_BEAM, pl.col("dni") * _SINE)}
     for name in COMPONENTS:
         measured, estimate = pl.col(f"{name}_w_m2"), pl.col(name)
         how = pl.when(by_closure=name).then(pl.lit("closure")).otherwise(pl.lit("measured"))
+        is_unsure = (measured.is_null() | (pl.col("by_closure") == name)) & estimate.is_not_null()
         highest = pl.max_horizontal(estimate, pl.min_horizontal(f"{name}_p90", ceilings[name]))
         is_estimated = measured.is_null() & estimate.is_not_null()
         columns |= {
             f"{name}_w_m2": pl.coalesce(measured, estimate),
             f"{name}_origin": pl.when(is_estimated).then("origin").when(measured.is_not_null()).then(how),
-            f"{name}_p10": pl.when(is_estimated).then(f"{name}_p10"),
-            f"{name}_p90": pl.when(is_estimated).then(highest),
+            f"{name}_p10": pl.when(is_unsure).then(f"{name}_p10"),
+            f"{name}_p90": pl.when(is_unsure).then(highest),
         }
     return hours.with_columns(**columns).drop(*COMPONENTS, "origin")

@@ -1,15 +1,14 @@
 """The published models that run on the logger's own interval, averaged to hours."""
 
-from collections.abc import Sequence
 
 import polars as pl
 
 from heliobase.config import Station
 from heliobase.models.inputs import call, parameters
-from heliobase.models.model import Model, Values
+from heliobase.models.model import Model
 from heliobase.models.registry import all_models
 from heliobase.models.subhourly_engerer import engerer2
-from heliobase.transforms.best.record import HOUR_S, diffuse_share
+from heliobase.transforms.best.record import HOUR_S
 
 _STATION_KEYS = ("climate", "yang5_regime")
 
@@ -23,16 +22,17 @@ def runnable_models(station: Station) -> list[Model]:
     return [model for model in all_models("separation", "subhourly") if not lacking_key(model, station)]
 
 
-def diffuse_fraction(model: Model, values: Values | None = None, **constants: float | str | None) -> pl.Expr:
+def diffuse_fraction(model: Model, **constants: float | str | None) -> pl.Expr:
     """The model's `kd` for readings that share the `constants` that choose its row of coefficients.
 
     Choosing the row once, and not for each reading, keeps the arithmetic in single precision.
     """
-    values, label = model.values | dict(values or {}), ""
+    values, label = model.values, ""
     if model.bins:
         choice = pl.DataFrame({name: [constants[name]] for name in parameters(model.bins.index)})
         label = f"[{model.bins.labels[choice.select(call(model.bins.index)).item()]}]"
-    return model.bare({name: pl.lit(values[name + label]) for name in model.coefficients}).clip(0, 1)
+    coefficients = {name: pl.lit(values[name + label], pl.Float32) for name in model.coefficients}
+    return model.bare(coefficients).clip(0, 1)
 
 
 def with_hourly_kd(record: pl.DataFrame) -> pl.DataFrame:
@@ -46,22 +46,27 @@ def with_hourly_kd(record: pl.DataFrame) -> pl.DataFrame:
     return record.with_columns(hourly_kd=hourly_kd.gather(record["hour_utc"].rle_id()))
 
 
-def hourly_fractions(
-    record: pl.DataFrame, station: Station, models: Sequence[Model], values: Values | None = None
-) -> pl.DataFrame:
-    """`model`, `start_utc` and `kd` for each hour of a `ghi_record`."""
-    site = station.model_dump(include=set(_STATION_KEYS))
-    names = [model.name for model in models]
-    record = with_hourly_kd(record)
-    fractions = {name: pl.lit(None, pl.Float32) for name in names}
-    for duration_s in record["duration_s"].unique():
-        for model in models:
-            kd = diffuse_fraction(model, values, duration_s=duration_s, **site)
-            is_this_long = pl.col("duration_s") == duration_s
-            fractions[model.name] = pl.when(is_this_long).then(kd).otherwise(fractions[model.name])
+def hourly_fractions(record: pl.DataFrame, station: Station) -> pl.DataFrame:
+    """Rows of `subhourly_fractions` for each hour of a `ghi_record`: its readings' diffuse over their GHI."""
+    site, models = station.model_dump(include=set(_STATION_KEYS)), runnable_models(station)
+    record, lengths = with_hourly_kd(record), record["duration_s"].unique().sort()
+
+    def energies(duration_s: float) -> pl.DataFrame:
+        readings = record.filter(duration_s=duration_s) if len(lengths) > 1 else record
+        kd = {model.name: diffuse_fraction(model, duration_s=duration_s, **site) for model in models}
+        return (
+            readings.select("hour_utc", "ghi_w_m2", **{name: kd[name] * pl.col("ghi_w_m2") for name in kd})
+            .group_by(start_utc="hour_utc", maintain_order=True)
+            .agg(pl.exclude("hour_utc").sum().cast(pl.Float64) * duration_s)
+            .with_columns(duration_s=float(duration_s))
+        )
+
+    hours = pl.concat(map(energies, lengths.to_list() or [HOUR_S]))
     return (
-        record.select("hour_utc", "ghi_w_m2", "duration_s", **fractions)
-        .group_by(start_utc="hour_utc", maintain_order=True)
-        .agg(diffuse_share(pl.col(name)).cast(pl.Float64).alias(name) for name in names)
-        .unpivot(index="start_utc", variable_name="model", value_name="kd")
+        hours.group_by("start_utc")
+        .agg(pl.exclude("duration_s").sum(), pl.max("duration_s"))
+        .sort("start_utc")
+        .unpivot(index=["start_utc", "duration_s", "ghi_w_m2"], variable_name="model")
+        .with_columns(kd=(pl.col("value") / pl.col("ghi_w_m2")).fill_nan(1).clip(0, 1))
+        .drop("value", "ghi_w_m2")
     )

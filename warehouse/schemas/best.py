@@ -14,7 +14,7 @@ _DAILY = {"ghi": c.GHI_SUM, "dni": c.DNI_SUM, "dhi": c.DHI_SUM}
 
 
 def _estimate(name: str, value: Column, origins: str) -> tuple[Column, ...]:
-    limit = "One true value in ten is {} this; null where the value is measured or comes by closure"
+    limit = "One true value in ten is {} this; null where the value is measured"
     return (
         value,
         Column(f"{name}_origin", "VARCHAR", f"What the value rests on: {origins}; null if it is missing"),
@@ -24,7 +24,7 @@ def _estimate(name: str, value: Column, origins: str) -> tuple[Column, ...]:
 
 
 def _day(name: str, value: Column) -> tuple[Column, ...]:
-    share = "Share of the irradiation that is estimated: neither measured nor from closure"
+    share = "Share that comes from estimated hours: those neither measured nor from closure"
     return value, Column(f"{name}_estimated_share", "DOUBLE", share)
 
 
@@ -138,7 +138,13 @@ SUBHOURLY_FRACTIONS = Table(
     "subhourly_fractions",
     "One row a published model that runs on the logger's own interval, and sunlit hour.",
     key=("station", "model", "start_utc"),
-    columns=(c.STATION, Column("model", "VARCHAR", "Model id"), c.START_UTC, c.KD),
+    columns=(
+        c.STATION,
+        Column("model", "VARCHAR", "Model id"),
+        c.START_UTC,
+        c.DURATION.meaning("Length of the hour's longest reading"),
+        c.KD,
+    ),
     internal=True,
 )
 
