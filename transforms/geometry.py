@@ -20,6 +20,7 @@ Floats = NDArray[np.float64]
 
 _DAY_S = 86400.0
 _EPHEMERIS_STEP_S = 6 * 3600
+_EPHEMERIS_BLOCK_S = 1461 * _EPHEMERIS_STEP_S  # a year
 _RADIANS_PER_S = 2 * np.pi / _DAY_S
 _SOLAR_PARALLAX_RAD = np.radians(8.794 / 3600)
 _DELTA_T_S = 67.0  # terrestrial time less UT; being a minute off moves the sun by 0.0007 degrees
@@ -94,18 +95,22 @@ def _ephemeris(unix_s: Floats) -> tuple[Floats, Floats, Floats]:
     """Sine of the declination, equation of time (radians) and normal extraterrestrial irradiance."""
     if unix_s.size == 0:
         return unix_s, unix_s, unix_s
-    steps = pl.Series(np.floor(unix_s / _EPHEMERIS_STEP_S)).unique().to_numpy()
-    nodes = np.union1d(steps, steps + 1) * _EPHEMERIS_STEP_S
+    first, last = (int(moment // _EPHEMERIS_BLOCK_S) for moment in (unix_s.min(), unix_s.max()))
+    nodes, *series = np.hstack([_ephemeris_block(block) for block in range(first, last + 1)])
+    sin_dec, noon_lead, normal = (np.interp(unix_s, nodes, values) for values in series)
+    return sin_dec, noon_lead, normal
+
+
+@functools.cache
+def _ephemeris_block(block: int) -> Floats:
+    """The nodes of one block, both ends included, above what `_ephemeris` interpolates."""
+    nodes = block * _EPHEMERIS_BLOCK_S + np.arange(0.0, _EPHEMERIS_BLOCK_S + 1, _EPHEMERIS_STEP_S)
     site = {"lat": 0, "lon": 0, "elev": 0, "pressure": 0, "temp": 0, "atmos_refract": 0}
     solve = functools.partial(_spa().solar_position_numpy, nodes, **site, delta_t=_DELTA_T_S, numthreads=1)
     sidereal_time, right_ascension, declination = solve(sst=True)
     (distance_au,) = solve(esd=True)
     noon_lead = _wrap(np.radians(sidereal_time - right_ascension) - (nodes * _RADIANS_PER_S - np.pi))
-    return (
-        np.interp(unix_s, nodes, np.sin(np.radians(declination))),
-        np.interp(unix_s, nodes, noon_lead),
-        np.interp(unix_s, nodes, SOLAR_CONSTANT_W_M2 / distance_au**2),
-    )
+    return np.array([nodes, np.sin(np.radians(declination)), noon_lead, SOLAR_CONSTANT_W_M2 / distance_au**2])
 
 
 def _wrap(angle: Floats) -> Floats:

@@ -22,7 +22,7 @@ def one_row_a_reading(
                 source=source.gather(file),
                 path=path.gather(file),
                 variable=pl.lit(name, pl.Enum(variables)),
-                logged_value=frame[logged(name)],
+                logged_value=pl.when(frame[logged(name)].ne_missing(frame[name])).then(frame[logged(name)]),
                 value=frame[name],
                 failed=frame[f"{name}_failed"],
                 tested=frame[f"{name}_tested"],

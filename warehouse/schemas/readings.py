@@ -19,7 +19,8 @@ READINGS = Table(
 
 FLAGGED_READINGS = Table(
     "flagged_readings",
-    "The rows of readings and qc_flags, with the tests' results as bits.",
+    "The rows of readings and qc_flags, with the tests' results as bits. logged_value is null where it "
+    "equals value.",
     key=READINGS.key,
     columns=(
         *READINGS.columns,
