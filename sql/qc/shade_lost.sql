@@ -1,6 +1,6 @@
--- The sun shines on the diffuse sensor. With three components, DHI is blamed for any excess of beam plus
--- diffuse over GHI in the days around a proven spell. Without DNI, a spell is a bright sky that stays all
--- diffuse.
+-- The sun shines on the diffuse sensor. With three components, DHI is blamed for any unusual excess of beam
+-- plus diffuse over GHI in the days around a proven spell. Without DNI, a spell is a bright sky that stays
+-- all diffuse.
 --
 -- bit = 19
 -- variables = ["dhi"]
@@ -21,5 +21,8 @@
 -- least_sun_deg = 10
 case
     when ghi + dni is null then in_shade_spell
-    else is_near_shade_spell and dhi + dni * cos_zenith - ghi > greatest($tolerance * ghi, 10)
+    when shade_free_excess is null then false
+    -- A GHI below either part is itself at fault.
+    else dhi + dni * cos_zenith - (1 + shade_free_excess) * ghi > greatest($tolerance * ghi, 10)
+        and 1.15 * ghi > greatest(dhi, dni * cos_zenith)
 end

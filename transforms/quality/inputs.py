@@ -34,7 +34,7 @@ def exclusions(
 
 
 def with_sky(rows: pl.DataFrame, variables: Sequence[str], station: Station) -> pl.DataFrame:
-    """Add `bsrn_scale_w_m2` (G0n mu^1.2), `altitude_m` and `cos_incidence:<variable>` of planes, GHI and DHI."""
+    """Add `bsrn_scale_w_m2` (G0n mu^1.2), `altitude_m` and, but for DNI, `cos_incidence:<variable>`."""
     normal = rows["extraterrestrial_normal_w_m2"].to_numpy()
     mu = (rows["extraterrestrial_w_m2"].to_numpy() / normal).astype(np.float32)
     planes = [name for name in variables if name.startswith(PLANE_PREFIX)]

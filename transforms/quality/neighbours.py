@@ -6,6 +6,7 @@ A gap or a missing value ends every run. Only the few readings that stand out ar
 import numpy as np
 from numpy.typing import NDArray
 
+from heliobase.config.units import is_irradiance
 from heliobase.transforms.geometry import Floats
 from heliobase.transforms.quality.series import Series
 from heliobase.transforms.quality.sheet import Flags, Places
@@ -21,16 +22,31 @@ _LINE_SPAN = 50  # steps of the resolution; a line that climbs less could be a s
 def add_neighbours(series: Series) -> None:
     """Irradiance is followed through each day's sunlit readings, temperature and pressure round the clock."""
     sunlit = series.sunlit
-    follows = _follows(sunlit.middle_s, series.duration_s)
-    for name in series.irradiances if sunlit.rows.height else ():
-        values = sunlit.logged[name]
-        steps = np.where(follows, np.diff(values), np.nan)
-        found = repeats(steps, np.abs(values) > _FAINT_W_M2) | jumps(values, steps) | brinks(values, steps)
-        sunlit.add(_of(name, found | {"line_readings": straight_lines(values, steps)}))
+    for name in series.irradiances:
+        sunlit.add(_follow(name, sunlit.logged[name], sunlit.middle_s, series.duration_s))
     for name in {"temperature", "pressure"} & set(series.variables):
-        values = series.frame[name].to_numpy()
-        steps = np.where(_follows(series.middle_s, series.duration_s), np.diff(values), np.nan)
-        series.add(_of(name, repeats(steps, ~np.isnan(values)) | jumps(values, steps)))
+        series.add(_follow(name, series.frame[name].to_numpy(), series.middle_s, series.duration_s))
+
+
+def _follow(variable: str, values: Floats, middle_s: Floats, duration_s: float) -> dict[str, np.ndarray]:
+    apart_s = np.diff(middle_s)
+    own = np.flatnonzero(~np.isnan(values))
+    if 0 < own.size < values.size and apart_s.min() < 0.9 * duration_s:
+        # Another logger's readings, of the same length, lie between this one's.
+        places = np.minimum(np.searchsorted(own, np.arange(values.size)), own.size - 1)
+        return {
+            key: of[places] for key, of in _follow(variable, values[own], middle_s[own], duration_s).items()
+        }
+    if not values.size:
+        return {}
+    steps = np.where(apart_s < 1.5 * duration_s, np.diff(values), np.nan)
+    found = jumps(values, steps)
+    if is_irradiance(variable):
+        found |= repeats(steps, np.abs(values) > _FAINT_W_M2) | brinks(values, steps)
+        found["line_readings"] = straight_lines(values, steps)
+    else:
+        found |= repeats(steps, ~np.isnan(values))
+    return {f"{name}:{variable}": of for name, of in found.items()}
 
 
 def repeats(steps: Floats, counts: Flags) -> dict[str, np.ndarray]:
@@ -111,10 +127,6 @@ def _resolution(values: Floats) -> float:
     return next((digit for digit, fit in zip(_RESOLUTIONS, fits, strict=True) if fit), _RESOLUTIONS[-1])
 
 
-def _follows(times_s: Floats, duration_s: float) -> Flags:
-    return np.diff(times_s) < 1.5 * duration_s
-
-
 def _runs(flags: Flags) -> tuple[Places, Places]:
     """Where each run of true flags starts, and the place after its end."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
@@ -127,7 +139,3 @@ def _spread(first: Places, after: Places, amounts: Places, size: int) -> NDArray
     levels = np.zeros(edges.size - 1, np.int32)
     levels[1::2] = amounts
     return np.repeat(levels, np.diff(edges))
-
-
-def _of(variable: str, columns: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    return {f"{name}:{variable}": values for name, values in columns.items()}

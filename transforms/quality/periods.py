@@ -71,14 +71,18 @@ def common_step_s(durations_s: Sequence[float]) -> float:
 def component_means(periods: Periods) -> pl.DataFrame:
     """One row a period: valid GHI, DNI, DHI and `beam` where they cover most of it, and the sun.
 
-    `coverage:<variable>` is the share covered, and `is_mixed` whether the components come at
-    different intervals that all fit the period.
+    `coverage:<variable>` is the share covered, `common_coverage` the least of those above zero, and
+    `is_mixed` whether the components come at different intervals that all fit the period.
     """
     beams = {sheet: dni * sheet["cos_zenith"] for sheet, dni in periods.of("dni").items()}
     columns: dict[str, np.ndarray] = {}
     for name, by_sheet in ({name: periods.of(name) for name in COMPONENTS} | {"beam": beams}).items():
         mean, coverage = periods.mean(by_sheet)
         columns |= {name: np.where(coverage >= _LEAST_COVERAGE, mean, np.nan), f"coverage:{name}": coverage}
+    covered = [
+        np.where(columns[f"coverage:{name}"] > 0, columns[f"coverage:{name}"], 1) for name in COMPONENTS
+    ]
+    columns["common_coverage"] = np.min(covered, axis=0)
     counts = [periods.integral({sheet: np.ones(sheet.rows.height, bool)}) for sheet in periods.sheets]
     for name in ("extraterrestrial_w_m2", "extraterrestrial_normal_w_m2", "solar_altitude_deg"):
         columns[name] = periods.integral(periods.of(name)) / sum(counts)

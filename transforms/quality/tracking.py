@@ -20,12 +20,14 @@ _LEAST_DIFFUSE = 0.03  # of the extraterrestrial: SERI QC's lower limit, below a
 _PASSAGE_S = 3600  # the sun drifts through a stopped instrument's view, or shade, in less than this
 _HEALTHY_KN = 0.1
 _HEALTHY_KD = 0.7
+_SUNNY_KN = 0.3
+_ENOUGH_S = 20 * 3600  # of sunshine, to know how well sound sensors close
 
 
 def add_spells(
     sheets: Sequence[Sheet], utc_offset: timedelta, tracker: Mapping[str, float], shade: Mapping[str, float]
 ) -> None:
-    """Give the sheets `in_tracker_spell:<variable>`, `in_shade_spell` and `is_near_shade_spell`.
+    """Give the sheets `in_tracker_spell:<variable>`, `in_shade_spell` and `shade_free_excess`.
 
     Each is null where the sensors that would show the fault are missing.
     """
@@ -68,7 +70,10 @@ class Tracking:
         }
 
     def shade_lost(self, limits: Mapping[str, float]) -> dict[str, pl.Series]:
-        """The periods in which DHI holds beam, and those within some days of one."""
+        """The periods in which DHI holds beam and, within some days of one, `shade_free_excess`.
+
+        That is the share by which beam and diffuse exceed GHI at other times, as calibrations differ.
+        """
         excess = self._dhi + self._beam - self._ghi
         has_three = ~np.isnan(excess)
         # A dirty or shaded global sensor also leaves an excess, but then the other two add up to a
@@ -81,6 +86,7 @@ class Tracking:
             & (self._altitude > limits["least_sun_deg"])
         )
         by_brightness = self._is_bright(self._ghi, limits) & (self._dhi > limits["unshaded_kd"] * self._ghi)
+        by_brightness &= self._dhi < 1.1 * self._ghi
         closes = (self._kn > _HEALTHY_KN) & (excess < limits["tolerance"] * self._ghi)
         has_shadow = (self._dhi < _HEALTHY_KD * self._ghi) & (self._ghi > 0.4 * self._clear)
         evidence, health = (
@@ -92,9 +98,12 @@ class Tracking:
         is_near = np.searchsorted(days, self._day - limits["near_days"]) < np.searchsorted(
             days, self._day + limits["near_days"], side="right"
         )
+        is_sound = has_three & ~is_near & (self._kn > _SUNNY_KN) & (self._ghi > 100)
+        has_enough = np.count_nonzero(is_sound) * self._periods.step_s >= _ENOUGH_S
+        usual = np.clip(np.median(excess[is_sound] / self._ghi[is_sound]), -0.05, 0.05) if has_enough else 0
         return {
             "in_shade_spell": _where_seen(in_spell, ~np.isnan(self._ghi + self._dhi)),
-            "is_near_shade_spell": pl.Series(is_near),
+            "shade_free_excess": pl.Series(np.where(is_near, usual, np.nan), nan_to_null=True),
         }
 
     def _is_bright(self, irradiance: Floats, limits: Mapping[str, float]) -> Flags:
