@@ -11,6 +11,7 @@ from heliobase.transforms.quality import envelopes, seri
 from heliobase.transforms.quality.counts import count_verdicts
 from heliobase.transforms.quality.days import Days, add_witnesses, checked_weather, weather_sheet
 from heliobase.transforms.quality.episodes import failed_days
+from heliobase.transforms.quality.gaps import logged_spans
 from heliobase.transforms.quality.horizon import count_sky_cells
 from heliobase.transforms.quality.inputs import COMPONENTS, DAY_S
 from heliobase.transforms.quality.loggers import check_clocks
@@ -148,6 +149,7 @@ class _Year:
         offset, tests = self._station.utc_offset, self._tests.values()
         alone = _mask(test for test in tests if test.stage == "sensor")
         self._keep("qc_counts", count_verdicts(self._every, offset))
+        self._keep("logged_spans", logged_spans(self._every))
         sheets = [self.weather, *(sheet for series in self._every for sheet in (series.sunlit, series.dark))]
         reported = {t.name: (t.mask, t.finding_minutes) for t in tests if t.finding_minutes is not None}
         self._keep(

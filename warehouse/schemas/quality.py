@@ -136,6 +136,28 @@ EPISODES = Table(
     internal=True,
 )
 
+LOGGED_SPANS = Table(
+    "logged_spans",
+    "One row a variable and stretch of a year in which it was logged without a gap.",
+    key=("station", "variable", "start_utc", "end_utc"),
+    columns=(c.STATION, c.VARIABLE, c.START_UTC, c.END_UTC),
+    internal=True,
+)
+
+GAPS = Table(
+    "gaps",
+    "One row a variable and period of an hour or more in which it has no value, valid or not. For "
+    "irradiance and sunshine, a night is no gap.",
+    key=("station", "variable", "start_utc"),
+    columns=(
+        c.STATION,
+        c.VARIABLE,
+        c.START_UTC.meaning("Start of the period, in UTC"),
+        c.END_UTC,
+        Column("length_h", "DOUBLE", "Its length", "h"),
+    ),
+)
+
 SERI_BOUNDARIES = Table(
     "seri_boundaries",
     "One row a month, interval length and air-mass group: the limits that SERI QC used.",
