@@ -3,7 +3,7 @@
 import polars as pl
 from polars import Expr
 
-from heliobase.models.model import Coefficients, model, polynomial
+from heliobase.models.model import Coefficients, Model, model, polynomial
 from heliobase.models.outputs import DIFFUSE_INDEX, KD, KN
 
 
@@ -74,6 +74,19 @@ def boland_2001(c: Coefficients, kt: Expr) -> Expr:
     with a = 8.6025 and b = 0.58161, which are not its defaults.
     """
     return 1 / (1 + (c.a + c.b * kt).exp())
+
+
+def _boland_as_in_pvlib(name: str, readings: str, slope: float, middle: float) -> Model:
+    return model(
+        "separation", "hourly", gives=KD, name=name,
+        description=f"Boland's logistic curve with pvlib's coefficients for {readings}.",
+        reference="Boland, Scott and Luther (2001)", confirmed_by="pvlib",
+        coefficients={"a": -slope * middle, "b": slope},
+    )(boland_2001.equation)  # fmt: skip
+
+
+boland_hourly = _boland_as_in_pvlib("boland_hourly", "hours", 7.997, 0.586)
+boland_15min = _boland_as_in_pvlib("boland_15min", "quarters of an hour, its default", 8.645, 0.613)
 
 
 @model(

@@ -7,7 +7,7 @@ import polars as pl
 from polars import Expr
 
 from heliobase.models.inputs import derived
-from heliobase.models.kd_monthly import collares_pereira_rabl_monthly, page
+from heliobase.models.kd_monthly import collares_pereira_rabl_monthly, page, page_lujan
 from heliobase.models.model import Bins, Coefficients, Entry, Model, model
 from heliobase.models.outputs import SHARE_OF_DAY
 
@@ -93,7 +93,8 @@ COLL_FITTED_PA = _variant(
 )
 COLL_PA_FITTED = _variant(
     "Coll/Pa+",
-    "Coll/Pa with Page's line fitted on the station.",
+    "Coll/Pa with Page's line fitted on the station; as published, on Luján.",
+    published=(_RT, (page_lujan, "published")),
     local=(_RT, (page, "local")),
     in_sample=(_RT, (page, "in_sample")),
 )

@@ -74,7 +74,7 @@ def hargreaves_sirad(c: Coefficients, temperature_range_c: Expr, extraterrestria
 
 @derived
 def range_over_nights_c(date: Expr, tmax_c: Expr, tmin_c: Expr) -> Expr:
-    """The maximum less the mean of the minima before and after it; the day's own where the next is missing."""
+    """The maximum less the mean of the minima before and after it; the day's own if the next is missing."""
     next_tmin = pl.when((date.shift(-1) - date).dt.total_days() == 1).then(tmin_c.shift(-1))
     return pl.when(tmax_c >= tmin_c).then((tmax_c - pl.mean_horizontal(tmin_c, next_tmin)).clip(0))
 

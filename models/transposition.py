@@ -74,7 +74,7 @@ def temps_coulson(
 
 @model(
     "transposition", "hourly", gives=SKY_DIFFUSE, reference="Klucher (1979)", confirmed_by="pvlib",
-    correction="The Luján tilted-plane study puts a negative tilt into sin^3(t/2), which darkens the horizon, "
+    correction="The Luján tilted-plane study puts a negative tilt into sin^3(t/2), darkening the horizon, "
     "and omits the floor of zero on the cosine of incidence.",
 )  # fmt: skip
 def klucher(

@@ -79,11 +79,27 @@ quantities (quantity) as (
     values ('ghi'), ('dhi'), ('beam')
 ),
 
+-- A day's sum may come from a daily source, with no hours behind it.
+days_with_hours as (
+    select station, start_local::date as date, count(dhi_w_m2 + beam_w_m2) > 0 as has_components
+    from sunlit_hours
+    group by station, date
+    having count(ghi_w_m2) > 0
+),
+
 component_days as (
-    select station, date, date_trunc('month', date)::date as month, quantity, ghi_mj_m2, extraterrestrial_mj_m2, day_length_h
+    select
+        station,
+        date,
+        date_trunc('month', date)::date as month,
+        quantity,
+        ghi_mj_m2,
+        extraterrestrial_mj_m2,
+        day_length_h
     from measured_days
+    inner join days_with_hours using (station, date)
     cross join quantities
-    where quantity = 'ghi' or (dhi_mj_m2 is not null and beam_mj_m2 is not null)
+    where quantity = 'ghi' or (has_components and dhi_mj_m2 is not null and beam_mj_m2 is not null)
 ),
 
 months as (

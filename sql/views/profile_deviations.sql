@@ -2,7 +2,7 @@
 with measured_hours as (
     select station, model, fit, month, quantity, observed_w_m2, deviation_pct
     from profile_estimates
-    where observed_w_m2 > 0
+    where is_scored and observed_w_m2 > 0
 )
 
 select

@@ -17,7 +17,7 @@ ROUTE = Column(
     "VARCHAR",
     "Transposition only: 'from_ghi' (through a separation model) or 'from_components' (measured)",
 )
-QUANTITY = Column("quantity", "VARCHAR", "beam (on the horizontal), dni, dhi, kd, ghi or poa")
+QUANTITY = Column("quantity", "VARCHAR", "beam (on the horizontal), dni, dhi, kd, ghi, kt or poa")
 SOLAR_HOUR = Column("solar_hour", "INTEGER", "Hour of apparent solar time, by its start: 12 is noon to 13:00")
 EXTRAPOLATED = Column(
     "is_extrapolated", "BOOLEAN", "An input is outside the model's stated range, or outside the span fitted"
@@ -111,6 +111,7 @@ PROFILE_ESTIMATES = Table(
         Column("estimated_w_m2", "DOUBLE", "The model's mean irradiance", "W/m2"),
         Column("observed_w_m2", "DOUBLE", "The measured one; null where there is none", "W/m2"),
         Column("deviation_pct", "DOUBLE", "Estimated less observed, over observed", "%"),
+        Column("is_scored", "BOOLEAN", "The hour is observed, and the sun high enough at its middle"),
     ),
 )
 
@@ -130,7 +131,7 @@ PROFILE_DEVIATIONS = Table(
             "C: root mean square of the hours' relative deviations, weighted by their observed energy",
             "%",
         ),
-        Column("hours", "BIGINT", "Hours with an observed value above zero"),
+        Column("hours", "BIGINT", "Scored hours with an observed value above zero"),
     ),
     stored=False,
 )
@@ -177,8 +178,8 @@ MODEL_STATS = Table(
         Column(
             "subset",
             "VARCHAR",
-            "all; month=01 ...; sky=overcast, sky=partly_cloudy, sky=clear; altitude=00-15 ...; or own_rows "
-            "for a model that has too few rows in common with the others to be ranked",
+            "all; month=01 ...; sky=overcast, sky=partly_cloudy, sky=clear; altitude=00-15 ...; hour=06 ...; "
+            "or own_rows for a model that has too few rows in common with the others to be ranked",
         ),
         Column("n", "BIGINT", "Pairs of estimate and observation"),
         Column("unit", "VARCHAR", "Of observed_mean, mbe, mae, rmse and ksi: W/m2, MJ/m2 (a day) or 1"),

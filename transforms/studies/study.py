@@ -1,0 +1,127 @@
+"""A study: the rows that a family of models runs on, what was observed there, and how they are compared."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import polars as pl
+from polars import Expr
+
+from heliobase.models.model import Family, Model, Scale, bin_of
+from heliobase.transforms.studies.folds import Block
+
+Estimates = dict[tuple[str, str], pl.DataFrame]
+"""By model and fit, the estimates for a study's rows, in their order."""
+
+MJ_M2_PER_W_M2 = 3600 / 1e6
+"""The energy of an hour."""
+
+_SKIES = ("overcast", "partly_cloudy", "clear")
+_ALTITUDES = ("00-15", "15-30", "30-45", "45-60", "60-90")
+
+
+@dataclass(frozen=True)
+class Subsets:
+    """A way to split a comparison: each row's `index` among the `labels`."""
+
+    index: Expr
+    labels: Sequence[str]
+
+
+BY_MONTH = Subsets(pl.col("date").dt.month() - 1, [f"month={month:02}" for month in range(1, 13)])
+BY_SKY = Subsets(bin_of(pl.col("kt"), [0.35, 0.65]), [f"sky={sky}" for sky in _SKIES])
+BY_ALTITUDE = Subsets(
+    bin_of(pl.col("solar_altitude_deg"), [15, 30, 45, 60]), [f"altitude={band}" for band in _ALTITUDES]
+)
+
+
+@dataclass(frozen=True)
+class Target:
+    """A fit makes the sum of (weight (estimate - observed))^2 least."""
+
+    observed: Expr
+    weight: Expr = field(default_factory=lambda: pl.lit(1.0))
+
+
+@dataclass(frozen=True)
+class Skip:
+    """Something that could not be done, and what it lacked."""
+
+    stage: Literal["estimate", "score", "fit", "orientation"]
+    reason: str
+    model: str | None = None
+    plane: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Study:
+    family: Family
+    scale: Scale
+    route: str | None = None
+    models: Sequence[Model]
+    rows: pl.DataFrame
+    """In order of time: `keys`, the models' inputs, `date`, `block`, `fold`, `is_scored`, and for each
+    quantity `observed_<quantity>`."""
+    keys: tuple[str, ...]
+    block: Block
+    results: Callable[[Expr], dict[str, Expr]]
+    """The columns to store, from what a model gives."""
+    quantities: Mapping[str, str]
+    """For each quantity that is scored, its column among the results."""
+    targets: Mapping[str | None, Target] = field(default_factory=dict)
+    """What to fit to, by a model's `fit_on`."""
+    subsets: Sequence[Subsets] = ()
+    caveats: Mapping[str, str] = field(default_factory=dict)
+    """By quantity, why its observations are not independent measurements."""
+    needs: str
+    """What there are no rows without, in words."""
+    observations: str
+    """What there is no score without."""
+    summed: Callable[["Study", Estimates], tuple["Study", Estimates]] | None = None
+    """The same estimates at a coarser scale, where they are scored there too."""
+
+    def complete(self, values: pl.Series | Expr) -> pl.DataFrame:
+        """The results for every row, from what a model gives for each."""
+        rows = self.rows.lazy().with_columns(estimate=values)
+        return rows.select(**self.results(pl.col("estimate"))).collect(engine="in-memory")
+
+    def align(self, estimates: pl.DataFrame) -> Estimates:
+        """Rows that have `model`, `fit` and the keys, put in the order of the study's."""
+        keys = self.rows.select(self.keys)
+
+        def aligned(own: pl.DataFrame) -> pl.DataFrame:
+            is_aligned = own.select(self.keys).equals(keys)
+            return own if is_aligned else keys.join(own, self.keys, "left", maintain_order="left")
+
+        parts = estimates.partition_by("model", "fit", as_dict=True, include_key=False)
+        return {(model, fit): aligned(own).drop(self.keys) for (model, fit), own in sorted(parts.items())}
+
+    def stack(self, estimates: Estimates) -> pl.DataFrame:
+        """The reverse of `align`, without the rows that have no estimate."""
+        models, fits = (pl.Enum(sorted({key[i] for key in estimates})) for i in (0, 1))
+        estimated = next(iter(self.quantities.values()))
+        frames = [
+            own.hstack(self.rows.select(self.keys))
+            .with_columns(model=pl.lit(model, models), fit=pl.lit(fit, fits))
+            .drop_nulls(estimated)
+            for (model, fit), own in sorted(estimates.items())
+        ]
+        return pl.concat(frames, how="diagonal") if frames else pl.DataFrame()
+
+    def named(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """The frame with the study's `family`, `scale` and `route`."""
+        names = {"family": self.family, "scale": self.scale, "route": self.route}
+        columns = {key: pl.lit(name, pl.Enum([name] if name else [])) for key, name in names.items()}
+        return frame.with_columns(**columns) if frame.height else frame
+
+
+def sunlit_hours(hourly: pl.DataFrame, altitude_m: float) -> pl.DataFrame:
+    """The rows of `hourly` that have sun and GHI, each with its day's extraterrestrial energy."""
+    top = pl.col("extraterrestrial_w_m2")
+    return (
+        hourly.sort("start_utc")
+        .with_columns(date=pl.col("start_local").dt.date(), altitude_m=pl.lit(altitude_m, pl.Float64))
+        .with_columns(share_of_sun=top / top.sum().over("date"))
+        .filter(top > 0, pl.col("ghi_w_m2").is_not_null())
+        .rechunk()
+    )
