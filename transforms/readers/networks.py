@@ -41,6 +41,11 @@ _UNITS = {
 _SAMPLE_LINES = 60
 
 
+def no_rows() -> Block:
+    """What an empty file gives."""
+    return Block(Layout(()), pl.DataFrame(schema={LINE: pl.UInt32, STAMP: pl.Datetime("us")}))
+
+
 def cells_of(line: str) -> list[str]:
     return trimmed(split(line, find_separator([line])))
 
@@ -115,7 +120,7 @@ def through_pvlib(
         pl.selectors.by_name(LINE, STAMP, STAMP_OFFSET, require_all=False)
     )
     if stamps.is_empty():
-        return Block(Layout(()), stamps, gather([block.set_aside, too_wide]))
+        return replace(no_rows(), set_aside=gather([block.set_aside, too_wide]))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, file_name)
         path.write_text(

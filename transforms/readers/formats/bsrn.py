@@ -12,7 +12,7 @@ from heliobase.transforms.readers.aside import gather, set_aside, with_text
 from heliobase.transforms.readers.block import LINE, Block, ReadError
 from heliobase.transforms.readers.documents import Document
 from heliobase.transforms.readers.formats import TEXT_KEYS, Format
-from heliobase.transforms.readers.networks import in_columns, sieve, spelled, through_pvlib
+from heliobase.transforms.readers.networks import in_columns, no_rows, sieve, spelled, through_pvlib
 from heliobase.transforms.readers.options import Options
 from heliobase.transforms.readers.rows import Conventions
 from heliobase.transforms.readers.text import read_whole
@@ -33,6 +33,9 @@ def read(document: Document, options: Options, resume: dict[str, Any] | None) ->
     from pvlib.iotools import read_bsrn
 
     text = read_whole(document, options.encoding)
+    if not text.data.strip():
+        yield no_rows()
+        return
     if not recognises(text.head()):
         raise ReadError("it does not start with *U0001 or *C0001, as BSRN's station-to-archive files do")
     lines = text.lines()

@@ -22,7 +22,7 @@ from heliobase.transforms.readers.options import Options
 from heliobase.transforms.readers.rows import Conventions
 from heliobase.transforms.readers.table import TextTable
 
-_ONLINE = re.compile(r"(?i)\W*(?:date[ _]&[ _]time|fecha[ _][y&][ _]hora)\b")
+_ONLINE = re.compile(r"(?i)\b(?:date[ _]&[ _]time|fecha[ _][y&][ _]hora)\b")
 _LOWER_ROW = re.compile(r"(?i)\W*(?:date\W+time|fecha\W+hora)\b")
 _OWN_WORDS = re.compile(r"(?i)\b(?:THW|THSW|D-D|Recept|Arc\.|Rad\.|Temp Out)(?!\w)")
 _NO_WORDS = re.compile(r"[\W_]*")
@@ -38,7 +38,7 @@ def read(document: Document, options: Options, resume: dict[str, Any] | None) ->
 
 def find_header(lines: Sequence[str], options: Options) -> Header:
     for index, line in enumerate(lines):
-        if _ONLINE.match(line):
+        if _ONLINE.search(line):
             return _online(lines, index)
         if _LOWER_ROW.match(line):
             return _two_rows(lines, index)
@@ -51,10 +51,19 @@ def _online(lines: Sequence[str], at: int) -> Header:
     """The names end in their units: "Rain - mm"."""
     separator = find_separator([lines[at]])
     names, required = name_columns(split(lines[at], separator))
-    units = {name: found[1] for name in names if (found := re.search(r"[ _]-[ _](.+?)(?:_\d+)?$", name))}
+    units = {name: unit for name in names if (unit := _unit_in(name))}
+    stamp = tuple(filter(_ONLINE.search, names))[:1]
     sample = sample_rows(lines[at + 1 :], separator)
     joins = separator == SPACES and any(len(row) > 1 and is_time(row[1]) for row in sample)
-    return Header(separator, names, required, units, names[:1], joins, True, 0, at + 1, sample)
+    return Header(separator, names, required, units, stamp, joins, True, 0, at + 1, sample)
+
+
+def _unit_in(name: str) -> str | None:
+    """The degree sign is the first thing that a wrong encoding spoils, so only the letter after it counts."""
+    if scale := re.search(r" (?:\S{0,2}[^a-z])?([cf])(?: \d+)?$", fold(name)):
+        return f"deg{scale[1].upper()}"
+    found = re.search(r"(?:[ _]-[ _](.+?)|[ _](?i:(mm|in|mb|hpa|ly|w/m\S+)))(?:_\d+)?$", name)
+    return (found[1] or found[2]) if found else None
 
 
 def _two_rows(lines: Sequence[str], at: int) -> Header:
@@ -107,7 +116,7 @@ def _at_interval(block: Block, interval: timedelta | None) -> Block:
 
 def recognises(lines: Sequence[str]) -> bool:
     head = lines[:20]
-    online = any(_ONLINE.match(line) and " - " in line for line in head)
+    online = any(_ONLINE.search(line) and " - " in line for line in head)
     return online or (any(map(_LOWER_ROW.match, head)) and any(map(_OWN_WORDS.search, head)))
 
 

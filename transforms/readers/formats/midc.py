@@ -15,6 +15,7 @@ from heliobase.transforms.readers.documents import Document
 from heliobase.transforms.readers.formats import TEXT_KEYS, Format
 from heliobase.transforms.readers.header import Header, name_columns, sample_rows
 from heliobase.transforms.readers.names import fold
+from heliobase.transforms.readers.networks import no_rows
 from heliobase.transforms.readers.options import Options
 from heliobase.transforms.readers.rows import Conventions
 from heliobase.transforms.readers.table import TextTable
@@ -25,7 +26,10 @@ _ZONES_H = {"ast": -4, "est": -5, "cst": -6, "mst": -7, "pst": -8, "akst": -9, "
 
 
 def read(document: Document, options: Options, resume: dict[str, Any] | None) -> Iterator[Block]:
-    header = find_header(first_lines(document), options)
+    lines = first_lines(document)
+    if not any(map(str.strip, lines)):
+        return iter([no_rows()])
+    header = find_header(lines, options)
     zone = next(name for name in header.names if fold(name) in _ZONES_H)
     table = TextTable(find_header, Conventions(MISSING, "end", _ZONES_H[fold(zone)] * 3600))
     if not header.stamp:

@@ -10,7 +10,7 @@ from heliobase.transforms.readers.options import Options
 from heliobase.transforms.readers.rows import Conventions
 from heliobase.transforms.readers.table import TextTable
 
-_NAMES = re.compile(r"(?i)timestamp\W+(?:global|difusa)[ _](?:bsas|ush)")
+_NAMES = re.compile(r"(?i)(?:global|difusa)[ _](?:bs ?as|ush)")
 
 
 def find_header(lines: Sequence[str], options: Options) -> Header:

@@ -24,8 +24,8 @@ _NH_ROW = (
     r"[ \d.,-]{25}(?P<sunshine_h>[ \d-]{2}[.,]\d)[ \d.,-]*$"
 )
 _LISTED = (
-    r"^(?P<place>\S.*?)\s+(?P<latitude>-?\d+)\s+(?P<latitude_min>[0-5]?\d)\s+(?P<longitude>-?\d+)\s+"
-    r"(?P<longitude_min>[0-5]?\d)\s+(?P<altitude_m>-?[\d.,]+)\s+(?P<smn_station>\d\d[.,]?\d{3})(?:\s+\w{4})?\s*$"
+    r"^(?P<place>[^\d\s].*?)\s+(?P<latitude>-\d\d)\s+(?P<latitude_min>[0-5]?\d)\s+(?P<longitude>-\d\d)\s+"
+    r"(?P<longitude_min>[0-5]?\d)\s+(?P<altitude_m>-?[\d.,]+)\s+(?P<smn_station>8\d[.,]?\d{3})(?:\s+\S.*)?\s*$"
 )
 _PLACE_WIDTH, _HOURLY_NAME_WIDTH = 30, 26
 
@@ -77,7 +77,7 @@ def _bulletin(
 
 
 def _station_list(lines: pl.DataFrame) -> SmnFile:
-    """Only the degrees carry the sign: -34 35 is -34.583."""
+    """All are south and west, and only the degrees carry the sign: -34 35 is -34.583."""
     spaced = (
         _TEXT.str.replace_all(r'(\d)[.,](\d{3})"', "$1$2")
         .str.replace_all('"', "")
@@ -95,7 +95,7 @@ def _station_list(lines: pl.DataFrame) -> SmnFile:
     rows, aside = interpret(cells.with_columns(name=_unwrapped(name, _PLACE_WIDTH)))
     for angle in ("latitude", "longitude"):
         minutes = pl.col(f"{angle}_min").cast(pl.Float64) / 60
-        rows = rows.with_columns(pl.col(angle) + pl.when(pl.col(angle) < 0).then(-minutes).otherwise(minutes))
+        rows = rows.with_columns(pl.col(angle) - minutes)
     return SmnFile(
         "station_list",
         stations=conform(rows, "stations", "station_list"),

@@ -12,16 +12,17 @@ from heliobase.transforms.readers.block import LINE, ReadError
 from heliobase.transforms.readers.documents import Document, open_documents
 from heliobase.transforms.readers.names import fold
 from heliobase.transforms.readers.smn.fixed import find_fixed
-from heliobase.transforms.readers.smn.labelled import find_headings, read_labelled
+from heliobase.transforms.readers.smn.headings import find_headings
+from heliobase.transforms.readers.smn.labelled import read_labelled
 from heliobase.transforms.readers.smn.tables import SMN_SCHEMAS, SmnFile
 from heliobase.transforms.readers.text import read_whole
 
 _HEAD_LINES = 60
 _OTHER_TABLES = {
-    r"global bsas": "it is SMN's one-minute radiation: name it in a station's source, with format = \"smn_radiation\"",
+    r"global bsas": 'it is SMN\'s one-minute radiation; name it in a source with format = "smn_radiation"',
     r"normales|valor medio de": "it holds climate normals, not days",
     r"\bene\w*\W+feb\w*\W+mar\w*\W+abr|\b1\W+2\W+3\W+4\W.*\b30\W+31\b": (
-        "it is a matrix of days by months, as SMN's rain table is, which is not read; ask SMN for one row a day"
+        "it is a matrix of days by months, as SMN's rain table is, which is not read; ask for one row a day"
     ),
 }
 
@@ -43,9 +44,7 @@ def _read_one(document: Document, file_name: str) -> tuple[SmnFile, int]:
         table = read(lines[start:])
     elif headings := find_headings(head):
         member, _, sheet = document.name.partition(", sheet ")
-        table = read_labelled(
-            lines[headings.end :], headings, [sheet, *head[: headings.start], member, file_name]
-        )
+        table = read_labelled(lines, headings, [sheet, *head[: headings.start], member, file_name])
     elif text.data.strip():
         start_of_text = fold(" ".join(head[:20]))
         causes = (cause for sign, cause in _OTHER_TABLES.items() if re.search(sign, start_of_text))

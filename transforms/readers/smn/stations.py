@@ -11,7 +11,7 @@ from heliobase.transforms.readers.names import fold
 ID = r"\d{1,8}|[A-Z]{1,2}\d{3,7}"
 """A WMO number, or one of INTA's codes, such as NH0472 and A872823."""
 _ID_IN_TEXT = re.compile(r"(?i)(?<![a-z\d])(8[789]\d{3}|NH\d{4}|A87\d{4})(?!\d)")
-_KIND = re.compile(r" (?:aero|observatorio|obs|b a)$")
+_KIND = re.compile(r" (?:aero|observatorio|b a)$")
 _SHORTEST_CUT = 19
 """Names are cut by the width of a column, or by a sheet's name: "Registros - " leaves 19 characters."""
 
@@ -23,17 +23,19 @@ def id_in(text: str) -> str | None:
 
 
 def name_key(name: str) -> str:
-    return " ".join(re.findall(r"\w+", fold(name)))
+    return re.sub(r" obs$", " observatorio", " ".join(re.findall(r"\w+", fold(name))))
 
 
 def ids_named(name: str, known: Iterable[tuple[str, str]]) -> list[str]:
-    """Of (id, `name_key`) pairs, the ids with that name; else with that name, cut or less "Aero" or the like."""
+    """Of (id, `name_key`) pairs, the ids of that name; failing that, of a name that lacks only its end."""
     key, known = name_key(name), list(known)
     exact = {smn_id for smn_id, other in known if other == key}
     alike = {
         smn_id
         for smn_id, other in known
-        if _KIND.sub("", other) == key or (len(name) >= _SHORTEST_CUT and other.startswith(key))
+        if key == _KIND.sub("", other)
+        or other == _KIND.sub("", key)
+        or (len(name) >= _SHORTEST_CUT and other.startswith(key))
     }
     return sorted(exact or alike)
 

@@ -22,7 +22,7 @@ _POSSIBLE = {
 """Beyond the world's records. A value outside is a slip or a mark; finer checks are quality control's."""
 
 
-def interpret(cells: pl.DataFrame, *, day_first: bool = False) -> tuple[pl.DataFrame, pl.DataFrame]:
+def interpret(cells: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Text columns named as in `SMN_SCHEMAS`, typed; and the rows and cells set aside."""
     cells = cells.with_columns(pl.col(pl.String).str.strip_chars().replace("", None))
     cells = cells.with_columns(
@@ -33,14 +33,14 @@ def interpret(cells: pl.DataFrame, *, day_first: bool = False) -> tuple[pl.DataF
         station.str.to_uppercase()
         .str.replace(r"^(\d+)[.,]0+$", "$1")
         .str.replace(r"^(\d\d)[., ](\d{3})$", "$1$2"),
-        pl.col("name").str.replace_all(r"\s+", " "),
+        pl.col("name").str.normalize("NFC").str.replace_all(r"\s+", " "),
     )
     faults = [
         (station.is_null() & pl.col("name").is_null(), pl.lit("the row names no station")),
         (~station.str.contains(f"^(?:{ID})$"), pl.format("'{}' is not a station's id", station.str.head(40))),
     ]
     if "date" in cells:
-        cells = cells.with_columns(spelled="date", date=_dates(cells["date"], day_first))
+        cells = cells.with_columns(spelled="date", date=_dates(cells["date"]))
         faults.append((pl.col("date").is_null(), _is_not("spelled", "a date")))
     if "hour" in cells:
         hour = pl.col("hour").str.extract(r"^([01]?\d|2[0-3])(?:[.,]0+|(?::00){1,2})?$").cast(pl.Int8)
@@ -77,18 +77,29 @@ def _numbers(cells: pl.DataFrame, names: Sequence[str]) -> tuple[pl.DataFrame, p
     return rows, gather(aside)
 
 
-def _dates(text: pl.Series, day_first: bool) -> pl.Series:
+def _dates(text: pl.Series) -> pl.Series:
     """Each distinct spelling is read once: a table of a million rows has some ten thousand."""
     spelled = text.drop_nulls().unique(maintain_order=True)
     if spelled.is_empty():
         return text.cast(pl.Date)
     # DDMMYYYY, which loses its leading zero in a spreadsheet. No YYYYMMDD has a month of 19 or 20.
     plain = spelled.str.replace(r"^(\d\d?)(\d\d)((?:19|20)\d\d)(?:[.,]0+)?$", "$3-$2-$1")
-    stamps = _stamps(plain, "%d/%m/%Y")
-    if not day_first:
-        stamps = _likelier(stamps, _stamps(plain, "%m/%d/%Y"), spelled)
+    stamps = _likelier(_stamps(plain, "%d/%m/%Y"), _stamps(plain, "%m/%d/%Y"), spelled)
+    _check_daily(stamps.drop_nulls().unique().sort())
     days = stamps.dt.date().set(~stamps.is_between(EARLIEST, LATEST).fill_null(False), None)  # type: ignore[arg-type]
     return text.replace_strict(spelled, days, default=None, return_dtype=pl.Date)
+
+
+def _check_daily(stamps: pl.Series) -> None:
+    """Under the same headings, an hour's or a month's rain would pass for a day's."""
+    if stamps.len() > 1.5 * stamps.dt.date().n_unique():
+        raise ReadError("it has several times of day for each date, so it is not a table of days")
+    if (
+        stamps.len() > 2
+        and (stamps.diff().drop_nulls() >= timedelta(days=28)).all()
+        and (stamps.dt.day() == 1).all()
+    ):
+        raise ReadError("all its dates are the first of a month, so it is not a table of days")
 
 
 def _stamps(text: pl.Series, time_format: str) -> pl.Series:
