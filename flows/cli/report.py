@@ -1,0 +1,55 @@
+"""`heliobase report`."""
+
+from datetime import datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.text import Text
+
+from heliobase.config import load_project
+from heliobase.flows.cli.options import ProjectDir, Stations, console
+
+
+class Language(StrEnum):
+    ES = "es"
+    EN = "en"
+
+
+def _day(help: str, *flags: str) -> Any:
+    return typer.Option(*flags, formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help=help)
+
+
+def command(
+    stations: Stations = None,
+    lang: Annotated[
+        Language | None,
+        typer.Option(help="Spanish or English.", show_default="report.language in heliobase.toml"),
+    ] = None,
+    first: Annotated[datetime | None, _day("First day, in station standard time.", "--from")] = None,
+    last: Annotated[datetime | None, _day("Last day, included.", "--to", "--until")] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", file_okay=False, help="The folder to write in.", show_default="reports/"),
+    ] = None,
+    pdf: Annotated[bool, typer.Option("--pdf", help="Save each figure as PDF as well as SVG.")] = False,
+    project: ProjectDir = Path(),
+) -> None:
+    """Write an HTML report for each station and an index, with the figures and tables as files."""
+    loaded = load_project(project)
+    with console.status("Writing the reports") as status:
+        from heliobase.flows.steps.report import write_reports
+
+        index = write_reports(
+            loaded,
+            stations,
+            lang.value if lang else None,
+            first.date() if first else None,
+            last.date() if last else None,
+            lambda text: status.update(Text(text)),
+            folder=out.resolve() if out else None,
+            pdf=pdf,
+        )
+    count = len(loaded.select(stations))
+    console.print(f"Wrote {count} report{'s' * (count != 1)} and the index: {index}", soft_wrap=True)

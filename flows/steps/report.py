@@ -1,0 +1,79 @@
+"""Writing the reports: a page for each station, and the index."""
+
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+
+from heliobase.config import ConfigError, Project, Station
+from heliobase.config.errors import suggest
+from heliobase.flows.steps.job import Say, quietly, release
+from heliobase.reports.context import Edition, Report
+from heliobase.reports.files import INDEX, link_to, page_names, write_page
+from heliobase.reports.index import index_page, summarise
+from heliobase.reports.language import LANGUAGES, Words
+from heliobase.reports.snapshot import Period, Snapshot, read_when_still
+from heliobase.reports.station import station_page
+from heliobase.warehouse.disk import digest
+from heliobase.warehouse.errors import WarehouseError
+from heliobase.warehouse.layout import Warehouse
+from heliobase.warehouse.store import StationTables
+
+
+def write_reports(
+    project: Project,
+    stations: Sequence[str] | None = None,
+    lang: str | None = None,
+    start: date | None = None,
+    end: date | None = None,
+    say: Say = quietly,
+    *,
+    folder: Path | None = None,
+    pdf: bool = False,
+) -> Path:
+    """Gives the index's path. `start` and `end` are local days, both included.
+
+    The index lists the other stations too, unless there is a period: their pages would not be of it.
+    """
+    chosen, period = project.select(stations), Period(start, end)
+    if (lang := lang or project.settings.report.language) not in LANGUAGES:
+        raise ConfigError(f"There are no reports in '{lang}'; {suggest(lang, LANGUAGES)}")
+    warehouse = Warehouse(project.root)
+    if not warehouse.exists():
+        raise WarehouseError(f"{project.root} has no warehouse yet; `heliobase run` makes it.")
+    folder, words, names = folder or project.root / "reports", Words(lang), page_names(project.stations)
+    edition = Edition(project, words, period, ("svg", "pdf") if pdf else ("svg",))
+
+    summaries = []
+    for station in chosen if period else project.stations.values():
+        name, is_chosen = names[station.id], station in chosen
+        if is_chosen:
+            say(f"{station.id}: writing the report")
+        with _snapshot(project, station, period, brief=not is_chosen) as data:
+            report = Report(project, words, period, edition.formats, station=station, data=data)
+            if is_chosen:
+                warnings = [words("page.stale")] * _is_stale(warehouse, station)
+                write_page(folder, name, station_page(report, warnings), words)
+            summaries.append(summarise(report, link_to(name) if (folder / f"{name}.html").exists() else ""))
+    return write_page(folder, INDEX, index_page(edition, summaries), words)
+
+
+def _snapshot(project: Project, station: Station, period: Period, *, brief: bool) -> Snapshot:
+    warehouse = Warehouse(project.root)
+
+    def read() -> Snapshot:
+        scores: dict[str, pl.DataFrame] = {}
+        if period:
+            from heliobase.flows.steps.studies_period import rescore
+
+            scores = rescore(project, station, period.first, period.last)
+        return Snapshot(warehouse, station, period, scores, brief=brief)
+
+    return read_when_still(warehouse, station.id, read)
+
+
+def _is_stale(warehouse: Warehouse, station: Station) -> bool:
+    """Whether the tables were made from another station file than today's, or by other code."""
+    tables = StationTables(warehouse, station.id)
+    return bool(tables.parts("stations")) and not tables.is_fresh("station", digest(release(), station))

@@ -1,0 +1,109 @@
+"""What a page is made of. All text in them is plain: the template escapes it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import polars as pl
+
+from heliobase.reports.language import Words
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Heading:
+    kind: ClassVar = "heading"
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    kind: ClassVar = "paragraph"
+    text: str
+    is_warning: bool = False
+
+
+@dataclass(frozen=True)
+class Points:
+    """A list of sentences, each with the words that it opens on."""
+
+    kind: ClassVar = "points"
+    items: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Figure:
+    kind: ClassVar = "figure"
+    name: str
+    """The stem of its files. It never holds a user's text."""
+    caption: str
+    images: dict[str, bytes]
+    """By file suffix; there is always an SVG."""
+    size_pt: tuple[int, int]
+    data: pl.DataFrame | None = None
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    aside: str = ""
+    """Set small beside the text, as a rank is."""
+    link: str = ""
+    style: str = ""
+    """A class of the style sheet: `number`, `prose`, `name` or `code`."""
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column of a table: a column of its query with a number's format, or a function of the row."""
+
+    header: str
+    value: str | Callable[[Row], str | Cell]
+    spec: str | None = None
+    """None for text."""
+
+    def cell(self, row: Row, words: Words) -> Cell:
+        value = row[self.value] if isinstance(self.value, str) else self.value(row)
+        if isinstance(value, Cell):
+            return value
+        return Cell(words.format_field(value, self.spec or ""), style="" if self.spec is None else "number")
+
+
+@dataclass(frozen=True)
+class Table:
+    kind: ClassVar = "table"
+    name: str
+    caption: str
+    fields: Sequence[Field]
+    cells: list[list[Cell]]
+    data: pl.DataFrame
+    """What its CSV file holds: the query's own columns, unrounded, and every row."""
+    marked: Sequence[int] = ()
+    note: str = ""
+    is_folded: bool = False
+
+
+Block = Heading | Paragraph | Points | Figure | Table
+
+
+@dataclass(frozen=True)
+class Section:
+    anchor: str
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    subtitle: str
+    sections: Sequence[Section]
+    warnings: Sequence[str] = ()
+    credit: str = ""
+    labels: Row = field(default_factory=dict)
+    """Columns put before those of each CSV file, so that it says where it is from."""
+
+    @property
+    def exhibits(self) -> list[Figure | Table]:
+        return [b for section in self.sections for b in section.blocks if isinstance(b, Figure | Table)]

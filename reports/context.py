@@ -1,0 +1,95 @@
+"""What every section is given, and how it makes a figure or a table of a query."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import polars as pl
+
+from heliobase.config import Project, Station
+from heliobase.reports.blocks import Field, Figure, Row, Table
+from heliobase.reports.drawing import WIDTH, Canvas, label
+from heliobase.reports.language import Words
+from heliobase.reports.snapshot import Period, Snapshot
+
+_MOST_ROWS = 200
+"""A longer table goes on in its CSV file."""
+
+
+@dataclass(frozen=True)
+class Edition:
+    """How the reports were asked for."""
+
+    project: Project
+    words: Words
+    period: Period
+    formats: Sequence[str] = ("svg",)
+
+    def figure(self, name: str, canvas: Canvas, caption: str, data: pl.DataFrame | None = None) -> Figure:
+        images = {suffix: canvas.save(suffix) for suffix in self.formats}
+        return Figure(name, caption, images, (round(72 * WIDTH), round(72 * canvas.height)), data)
+
+    def table(
+        self, name: str, caption: str, data: pl.DataFrame, fields: Sequence[Field], **more: Any
+    ) -> Table:
+        cells = [
+            [field.cell(row, self.words) for field in fields] for row in data.head(_MOST_ROWS).to_dicts()
+        ]
+        if data.height > _MOST_ROWS:
+            caption += " " + self.words("page.cut", shown=_MOST_ROWS, rows=data.height)
+        return Table(name, caption, fields, cells, data, **more)
+
+    def field(self, column: str, spec: str | None = None, **values: Any) -> Field:
+        """A column of a query under its usual header."""
+        return Field(self.words(f"header.{column}", **values), column, spec)
+
+    def name_of(self, station: Station, most: int | None = None) -> str:
+        """A simulated station says so wherever it is named."""
+        name = label(station.name, most) if most else station.name
+        is_marked = not station.simulated or any(
+            mark in name.casefold() for mark in ("(simulated)", "(simulad")
+        )
+        return name if is_marked else self.words("page.simulated_name", name=name)
+
+    def terms_of(self, station: Station) -> tuple[str | None, str | None]:
+        """Credit and licence: the station's own, or else the project's."""
+        defaults = self.project.settings.export
+        return station.credit or defaults.credit, station.licence or defaults.licence
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report(Edition):
+    """One station's."""
+
+    station: Station
+    data: Snapshot
+
+    @functools.cached_property
+    def record(self) -> Row:
+        return self.data.records("overview")[0]
+
+    @property
+    def span(self) -> tuple[date, date]:
+        return self.record["first_date"], self.record["last_date"]
+
+    @functools.cached_property
+    def variables(self) -> pl.DataFrame:
+        return self.data.rows("variables")
+
+    @functools.cached_property
+    def winners(self) -> pl.DataFrame:
+        return self.data.rows("winners")
+
+    @property
+    def lowest_sun_deg(self) -> float:
+        return self.project.settings.models.min_solar_altitude_deg
+
+    def figure(self, name: str, canvas: Canvas, caption: str, data: pl.DataFrame | None = None) -> Figure:
+        first, last = self.span
+        canvas.sign(
+            self.words("page.source", name=label(self.station.name, 50), first=first, last=last),
+            self.words("page.simulated_figure") if self.station.simulated else "",
+        )
+        return super().figure(name, canvas, caption, data)

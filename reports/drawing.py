@@ -1,0 +1,283 @@
+"""The figures' common look: the width of a journal's page, 8-point text, colour-blind-safe colours.
+
+Margins are fixed, in inches. A layout engine would draw each figure twice.
+"""
+
+import contextlib
+import io
+import math
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+import polars as pl
+from matplotlib import colormaps, dates, ticker
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Colormap, ListedColormap, LogNorm
+from matplotlib.figure import Figure
+
+from heliobase.reports.language import Words
+
+WIDTH = 7.2
+
+# Okabe and Ito's palette, less its yellow, which is faint on white.
+BLUE, VERMILION, GREEN, ORANGE, PINK, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
+INK, GREY, PALE = "#1a1a1a", "#767676", "#e4e4e4"
+COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PINK, SKY, GREY)
+_MARKERS = "os^Dv<>P"
+_DASHES = ("-", "--", "-.", ":")
+
+BLUES = ListedColormap(colormaps["Blues"](np.linspace(0.3, 1, 32)))
+GREYS = ListedColormap(colormaps["Greys"](np.linspace(0.18, 0.7, 32)))
+
+_STYLE = {
+    "font.size": 8,
+    "font.sans-serif": ["DejaVu Sans", "Arial", "Helvetica"],
+    "text.parse_math": False,  # a station's name may hold dollar signs
+    "axes.titlesize": 8,
+    "axes.titley": 1.0,
+    "axes.titlepad": 4,
+    "axes.titlelocation": "left",
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.axisbelow": True,
+    "grid.color": PALE,
+    "grid.linewidth": 0.5,
+    "xtick.labelsize": 7.5,
+    "ytick.labelsize": 7.5,
+    "xtick.major.size": 2.5,
+    "ytick.major.size": 2.5,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.2,
+    "legend.frameon": False,
+    "legend.fontsize": 7.5,
+    "legend.columnspacing": 1.4,
+    "legend.handletextpad": 0.5,
+    "image.interpolation": "none",
+    "image.composite_image": False,
+    "image.aspect": "auto",
+    "image.origin": "lower",
+    "svg.fonttype": "none",  # text stays text, to be edited
+    "svg.hashsalt": "heliobase",
+    "pdf.fonttype": 42,
+}
+_UNDATED = {"svg": {"Date": None, "Creator": None, "Type": None}, "pdf": {"CreationDate": None}, "png": {}}
+_NOT_FOR_XML = re.compile("[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
+_CHARACTER = 0.062
+"""Inches that a character of a label takes, or a little more."""
+
+
+@contextlib.contextmanager
+def house_style() -> Iterator[None]:
+    """Figures are drawn within this, whatever the user's own matplotlib settings."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser has the font
+        yield
+
+
+def label(text: str, most: int = 34) -> str:
+    """A user's text, fit for a figure."""
+    text = _NOT_FOR_XML.sub(" ", text)
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def room_for(labels: Sequence[str]) -> float:
+    """The left margin that these tick labels need."""
+    return 0.2 + _CHARACTER * max(map(len, labels))
+
+
+def series_style(number: int) -> dict[str, Any]:
+    """Series differ in marker and dash as well as in colour, so that they survive a grey print."""
+    return {
+        "color": COLOURS[number % len(COLOURS)],
+        "marker": _MARKERS[number % len(_MARKERS)],
+        "linestyle": _DASHES[number % len(_DASHES)],
+    }
+
+
+class Canvas:
+    """A figure of `panels` axes in rows of `columns`, each `height` inches high."""
+
+    def __init__(
+        self,
+        words: Words,
+        panels: int = 1,
+        columns: int | None = None,
+        *,
+        height: float = 1.9,
+        left: float = 0.62,
+        right: float = 0.15,
+        gaps: tuple[float, float] = (0.16, 0.3),
+        legend: Sequence[str] = (),
+        share: str = "xy",
+        widest: float = WIDTH,
+        title_lines: int = 1,
+    ) -> None:
+        """`legend` has the labels that need room above the panels; `share` the axes that they share."""
+        self.words, self._columns = words, min(columns or panels, panels)
+        rows = math.ceil(panels / self._columns)
+        entry = 0.55 + _CHARACTER * max(map(len, legend), default=0)
+        self._legend, self._legend_columns = legend, max(int((WIDTH - 0.2) // entry), 1)
+        top, bottom = 0.12 + 0.14 * title_lines + 0.17 * math.ceil(len(legend) / self._legend_columns), 0.62
+        self.height = top + rows * height + (rows - 1) * gaps[1] + bottom
+        spare = WIDTH - left - right - (self._columns - 1) * gaps[0]
+        width = min(spare / self._columns, widest)
+        left += (spare - width * self._columns) / 2
+        self._box = (left, bottom, left + self._columns * (width + gaps[0]) - gaps[0], self.height - top)
+        self.figure = Figure(figsize=(WIDTH, self.height))
+        self.axes: list[Axes] = []
+        for panel in range(panels):
+            row, column = divmod(panel, self._columns)
+            x, y = left + column * (width + gaps[0]), self.height - top - height - row * (height + gaps[1])
+            shared = {f"share{axis}": self.axes[0] for axis in share if self.axes}
+            axes = self.figure.add_axes(self._place(x, y, width, height), **shared)
+            axes.tick_params(
+                labelleft="y" not in share or column == 0,
+                labelbottom="x" not in share or panel + self._columns >= panels,
+            )
+            self.axes.append(axes)
+
+    def titles(self, titles: Sequence[str]) -> None:
+        for number, (axes, title) in enumerate(zip(self.axes, titles, strict=True)):
+            letter = f"({chr(ord('a') + number)}) " if 1 < len(self.axes) <= 26 else ""
+            room = int(axes.get_position().width * WIDTH / _CHARACTER) + 2
+            axes.set_title(
+                letter + "\n".join(label(line, room - len(letter)) for line in title.split("\n", 1))
+            )
+
+    def labels(self, x: str = "", y: str = "") -> None:
+        """One label for each axis, in the middle of all the panels."""
+        left, bottom, right, top = self._box
+        self.figure.text((left + right) / 2 / WIDTH, (bottom - 0.35) / self.height, x, ha="center")
+        middle = (bottom + top) / 2 / self.height
+        self.figure.text((left - 0.47) / WIDTH, middle, y, ha="center", va="center", rotation=90)
+
+    def legend(self, handles: Sequence[Any], **look: Any) -> None:
+        """One handle for each of the labels that the canvas was made with."""
+        self.figure.legend(
+            handles, self._legend, loc="upper center", ncols=self._legend_columns, borderaxespad=0.1, **look
+        )
+
+    def colour_bar(self, image: ScalarMappable, title: str, beside: Axes | None = None, **look: Any) -> None:
+        _, bottom, right, top = self._box
+        if beside:
+            bottom, top = beside.get_position().intervaly * self.height
+        bar = self.figure.colorbar(
+            image,
+            cax=self.figure.add_axes(self._place(right + 0.1, bottom, 0.09, top - bottom)),
+            label=title,
+            **look,
+        )
+        bar.outline.set_visible(False)
+        if isinstance(image.norm, LogNorm):
+            bar.minorticks_off()
+            bar.formatter = ticker.FuncFormatter(lambda count, _: self.words.number(round(count)))
+
+    def date_axis(self, axes: Axes, first: date, last: date) -> None:
+        """Days from the start of `first` to the end of `last`."""
+        days, wide = (last - first).days + 1, axes.get_position().width > 0.6
+        most = 8 if wide else 4
+        if days > 366 * most / 2:
+            locator: Any = dates.YearLocator(
+                next(n for n in (1, 2, 5, 10, 20, 50, 1000) if days / 366 / n < most + 4)
+            )
+        elif days > 100:
+            step = next(n for n in (1, 2, 3, 4, 6, 12) if days / 31 / n <= most)
+            locator = dates.MonthLocator(range(1, 13, step))
+        else:
+            locator = ticker.MultipleLocator(math.ceil(days / most), offset=day_number(first))
+
+        def name(number: float, _: int) -> str:
+            day = dates.num2date(number).date()
+            if isinstance(locator, dates.YearLocator):
+                return str(day.year)
+            return self.words.date(day, "month" if days > 100 else "day")
+
+        axes.xaxis.set(major_locator=locator, major_formatter=ticker.FuncFormatter(name))
+        axes.set_xlim(day_number(first), day_number(last + timedelta(days=1)))
+
+    def month_axis(self, axes: Axes) -> None:
+        wide = axes.get_position().width > 0.4
+        axes.set_xticks(
+            range(1, 13),
+            [self.words.month(m) if wide else self.words.month(m)[0].upper() for m in range(1, 13)],
+        )
+        axes.set_xlim(0.5, 12.5)
+
+    def sign(self, source: str, warning: str = "") -> None:
+        """Where the data is from, and any warning, at the foot."""
+        foot = {"y": 0.05 / self.height, "fontsize": 6.5}
+        self.figure.text(x=0.005, s=source, color=GREY, **foot)
+        self.figure.text(x=0.995, s=warning, color=VERMILION, weight="bold", ha="right", **foot)
+
+    def save(self, suffix: str, dpi: int = 200) -> bytes:
+        for axes in self.figure.axes:
+            for axis in (axes.xaxis, axes.yaxis):
+                if type(axis.get_major_formatter()) is ticker.ScalarFormatter:
+                    axis.set_major_formatter(_LocalTicks(self.words))
+        buffer = io.BytesIO()
+        self.figure.savefig(buffer, format=suffix, dpi=dpi, metadata=_UNDATED[suffix])
+        return buffer.getvalue()
+
+    def _place(self, x: float, y: float, width: float, height: float) -> tuple[float, float, float, float]:
+        return x / WIDTH, y / self.height, width / WIDTH, height / self.height
+
+
+class _LocalTicks(ticker.ScalarFormatter):
+    def __init__(self, words: Words) -> None:
+        super().__init__()
+        self._mark = words.number(0.5)[1]
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos).replace(".", self._mark)
+
+
+def day_number(day: Any) -> Any:
+    """Where a date, or a series of them, lies on a date axis."""
+    return dates.date2num(day.to_numpy() if isinstance(day, pl.Series) else day)
+
+
+def raster(column: pl.Series, row: pl.Series, values: pl.Series, shape: tuple[int, int]) -> np.ndarray:
+    """An image of `shape` columns and rows with each value in its cell, and NaN elsewhere."""
+    image = np.full(shape[::-1], np.nan)
+    x, y = column.to_numpy().astype(int), row.to_numpy().astype(int)
+    inside = (x >= 0) & (x < shape[0]) & (y >= 0) & (y < shape[1])
+    image[y[inside], x[inside]] = values.cast(pl.Float64).to_numpy()[inside]
+    return image
+
+
+def density(
+    axes: Axes,
+    cells: pl.DataFrame,
+    extent: Sequence[float],
+    bins: tuple[int, int],
+    most: Any,
+    colours: Colormap = BLUES,
+) -> ScalarMappable:
+    """Counts by cell, from columns `x`, `y` and `n`. Cells where most are `rejected` are set off."""
+    box = (extent[0], extent[1], extent[2], extent[3])
+    image = axes.imshow(
+        raster(cells["x"], cells["y"], cells["n"], bins),
+        cmap=colours,
+        norm=LogNorm(1, max(most or 0, 10)),
+        extent=box,
+    )
+    if "rejected" in cells.columns:
+        bad = cells.filter(2 * pl.col("rejected") > pl.col("n"))
+        axes.imshow(
+            raster(bad["x"], bad["y"], bad["n"], bins),
+            cmap=ListedColormap([ORANGE]),
+            vmin=0,
+            vmax=1,
+            extent=box,
+        )
+    return image

@@ -1,0 +1,103 @@
+"""Writing a page, and beside it a folder with its figures and tables."""
+
+import base64
+import codecs
+import contextlib
+import functools
+from collections.abc import Iterable
+from pathlib import Path
+from urllib.parse import quote
+
+import jinja2
+import polars as pl
+
+import heliobase
+from heliobase.reports.blocks import Figure, Page
+from heliobase.reports.language import Words
+from heliobase.warehouse.disk import write_atomically
+from heliobase.warehouse.spreadsheet import spreadsheet_csv
+
+INDEX = "index"
+_CONTENTS = "contents.csv"
+
+
+def page_names(stations: Iterable[str]) -> dict[str, str]:
+    """Each station's page is named after it, unless that would take the index's name."""
+    names = {station: station for station in stations}
+    for station in names:
+        if station.casefold() == INDEX:
+            taken = {name.casefold() for name in names.values()}
+            names[station] = next(
+                n for i in range(1, len(taken) + 2) if (n := f"{station}-{i}").casefold() not in taken
+            )
+    return names
+
+
+def link_to(name: str) -> str:
+    return quote(f"{name}.html", safe="")
+
+
+def write_page(folder: Path, name: str, page: Page, words: Words) -> Path:
+    """`<name>.html`, which needs no other file, and `<name>_files/`."""
+    beside = folder / f"{name}_files"
+    _write_exhibits(beside, page, words)
+    html = (
+        _templates()
+        .get_template("page.html")
+        .render(
+            page=page,
+            words=words,
+            files=quote(beside.name, safe=""),
+            index=None if name == INDEX else link_to(INDEX),
+            version=heliobase.__version__,
+        )
+    )
+    write_atomically(path := folder / f"{name}.html", html.encode("utf-8"))
+    return path
+
+
+def _write_exhibits(folder: Path, page: Page, words: Words) -> None:
+    """What an earlier report listed in its contents goes; anything else in the folder stays."""
+
+    def as_csv(frame: pl.DataFrame) -> bytes:
+        labels = (pl.lit(value).alias(name) for name, value in page.labels.items())
+        labelled = frame.with_columns(labels).select(*page.labels, pl.exclude(list(page.labels)))
+        return spreadsheet_csv(labelled, spanish=words.language == "es")
+
+    captions = {}
+    for exhibit in page.exhibits:
+        contents = dict(exhibit.images) if isinstance(exhibit, Figure) else {}
+        if exhibit.data is not None:
+            contents["csv"] = as_csv(exhibit.data)
+        for suffix, content in contents.items():
+            write_atomically(folder / f"{exhibit.name}.{suffix}", content)
+            captions[f"{exhibit.name}.{suffix}"] = exhibit.caption
+    for stale in _listed_in(folder) - captions.keys():
+        (folder / stale).unlink(missing_ok=True)
+    listing = pl.DataFrame(
+        {"file": list(captions), "caption": list(captions.values())},
+        dict.fromkeys(("file", "caption"), pl.String),
+    )
+    write_atomically(folder / _CONTENTS, as_csv(listing.with_columns(credit=pl.lit(page.credit))))
+
+
+def _listed_in(folder: Path) -> set[str]:
+    with contextlib.suppress(OSError, pl.exceptions.PolarsError):
+        content = (folder / _CONTENTS).read_bytes().removeprefix(codecs.BOM_UTF8)
+        separator = ";" if b";" in content.partition(b"\n")[0] else ","
+        listed = set(pl.read_csv(content, separator=separator, infer_schema=False)["file"])
+        return listed & {path.name for path in folder.iterdir()}
+    return set()
+
+
+@functools.cache
+def _templates() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["base64"] = lambda content: base64.b64encode(content).decode("ascii")
+    return templates

@@ -1,0 +1,163 @@
+"""One station's tables, cut to a period and held in memory, for the queries of `sql/reports/`.
+
+Nothing is locked, so a report and a run never wait for each other. If a run changes the station
+while it is being read, it is read again.
+"""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+import polars as pl
+
+from heliobase import sql
+from heliobase.config import ConfigError, Station
+from heliobase.warehouse.engine import Engine
+from heliobase.warehouse.errors import WarehouseError
+from heliobase.warehouse.frames import conform, polars_schema
+from heliobase.warehouse.layout import Warehouse
+from heliobase.warehouse.schemas import all_tables
+from heliobase.warehouse.store import StationTables
+
+_OF_PROJECT = ("models", "qc_tests")
+_IN_BRIEF = (
+    "hourly", "daily", "daily_planes", "monthly", "planes", "files", "findings", "qc_counts", "model_stats",
+)  # fmt: skip
+_IN_FULL = (
+    *_IN_BRIEF, "sunlit_intervals", "hourly_planes", "calibrations", "seri_curves", "hourly_estimates",
+    "daily_estimates", "monthly_estimates", "hourly_plane_estimates", "profile_estimates", "orientations",
+    "model_coefficients", "skipped_studies", "best_models", "sensor_levels",
+)  # fmt: skip
+_BY_MONTH_TOUCHED = {"qc_counts", "seri_curves"}
+"""Any other table of months keeps only those that lie wholly within the period."""
+_WAITS_S = (0.5, 1, 2, 4, 8)
+
+
+@dataclass(frozen=True)
+class Period:
+    """Days in station standard time. Both ends are included; None leaves one open."""
+
+    first: date | None = None
+    last: date | None = None
+
+    def __post_init__(self) -> None:
+        if self.first and self.last and self.last < self.first:
+            raise ConfigError(f"The period ends ({self.last}) before it starts ({self.first}).")
+
+    def __bool__(self) -> bool:
+        return bool(self.first or self.last)
+
+    def keeps(self, name: str, utc_offset: timedelta) -> pl.Expr:
+        """Which rows of a table belong to the period."""
+        table = all_tables()[name]
+        first, last = self.first or date.min, self.last or date.max
+
+        def day(column: str, shift: timedelta = timedelta()) -> pl.Expr:
+            return (pl.col(column) + utc_offset + shift).dt.date()
+
+        if not self:
+            return pl.lit(True)
+        if name == "findings":
+            return (day("start_utc") <= last) & (day("end_utc", -timedelta.resolution) >= first)
+        if "start_utc" in table.key:
+            return day("start_utc").is_between(first, last)
+        if "date" in table.key:
+            return pl.col("date").is_between(first, last)
+        if "month" in table.key:
+            begins, ends = pl.col("month"), pl.col("month").dt.month_end()
+            touched = (begins <= last) & (ends >= first)
+            return touched if name in _BY_MONTH_TOUCHED else (begins >= first) & (ends <= last)
+        return pl.lit(True)
+
+
+class Snapshot(Engine):
+    """`scores` stand in for the stored tables of their names. A `brief` one has only what the index needs."""
+
+    def __init__(
+        self,
+        warehouse: Warehouse,
+        station: Station,
+        period: Period,
+        scores: Mapping[str, pl.DataFrame] | None = None,
+        *,
+        brief: bool = False,
+    ) -> None:
+        super().__init__()
+        self._warehouse, self._station, self._period = warehouse, station, period
+        self.connection.execute("set variable utc_offset = ?", [station.utc_offset])
+        self.connection.execute("set variable solar_offset = ?", [timedelta(hours=station.longitude / 15)])
+        self.connection.execute(sql.load("reports/macros"))
+        self._read(StationTables(warehouse, station.id), _IN_BRIEF if brief else _IN_FULL)
+        for name, frame in (scores or {}).items():
+            frame = conform(frame.with_columns(station=pl.lit(station.id)), polars_schema(all_tables()[name]))
+            self.register(**{name: frame.filter(period.keeps(name, station.utc_offset))})
+        self._define(
+            "views/qc_losses", "views/qc_summary", "reports/views/record", "reports/views/day_values"
+        )
+        if not brief:
+            self._define(
+                "views/profile_deviations", "reports/views/estimate_pairs", "reports/views/plane_pairs"
+            )
+
+    def rows(self, name: str, /, **parameters: Any) -> pl.DataFrame:
+        """The result of a query in `sql/reports/`."""
+        return self.query(f"reports/{name}", **parameters)
+
+    def records(self, name: str, /, **parameters: Any) -> list[dict[str, Any]]:
+        return self.rows(name, **parameters).to_dicts()
+
+    def _define(self, *views: str) -> None:
+        for path in views:
+            self.connection.execute(f"create temp view {path.rpartition('/')[2]} as\n{sql.load(path)}")
+
+    def _read(self, tables: StationTables, names: tuple[str, ...]) -> None:
+        def cut(name: str, part: str | None = None) -> pl.LazyFrame:
+            return tables.scan(name, part).filter(self._period.keeps(name, self._station.utc_offset))
+
+        frames = {name: cut(name).collect() for name in names}
+        of_project = StationTables(self._warehouse, None)
+        frames |= {name: of_project.read(name) for name in _OF_PROJECT}
+        self.register(**frames, smn_files=of_project.read("files"))
+        self._define("reports/views/sun_times")
+
+        # The readings are too many to hold, so they are counted a stored part at a time.
+        days, counts = [], []
+        for part in tables.parts("flagged_readings") or [""]:
+            readings = cut("flagged_readings", part).filter(pl.col("is_valid").is_not_null())
+            columns = readings.select(
+                pl.col("variable").cast(pl.Categorical), "start_utc", "duration_s", "is_valid"
+            )
+            self.register(readings=columns.collect())
+            days.append(self.rows("reading_days"))
+            if self._period:
+                self.register(readings=readings.drop("source", "path", "logged_value", "value").collect())
+                counts.append(self.rows("recount"))
+        self.connection.unregister("readings")
+        self.register(reading_days=pl.concat(days), **({"qc_counts": pl.concat(counts)} if counts else {}))
+
+
+def read_when_still(warehouse: Warehouse, station: str, read: Callable[[], Snapshot]) -> Snapshot:
+    """What `read` gives, once no table of the station has changed while it ran."""
+
+    def state() -> str:
+        return StationTables(warehouse, station).checksum(*all_tables())
+
+    problem: object = ""
+    for wait_s in (0, *_WAITS_S):
+        time.sleep(wait_s)
+        before = state()
+        try:
+            snapshot = read()
+        except (OSError, pl.exceptions.PolarsError) as error:
+            problem = error
+            continue
+        if state() == before:
+            return snapshot
+        snapshot.connection.close()
+        problem = "a run keeps changing them"
+    raise WarehouseError(
+        f"The tables of {station} cannot be read: {problem}\n"
+        "If no run is writing them now, `heliobase run` rebuilds what is damaged."
+    )

@@ -1,0 +1,72 @@
+"""A station's page: which sections it has, and in which order."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from heliobase.config import Station
+from heliobase.reports.blocks import Block, Page, Paragraph, Section
+from heliobase.reports.context import Edition, Report
+from heliobase.reports.drawing import house_style
+from heliobase.reports.sections import (
+    answers,
+    availability,
+    checks,
+    findings,
+    planes,
+    profiles,
+    provenance,
+    separation,
+    weather,
+)
+
+_SECTIONS: dict[str, Sequence[Callable[[Report], Iterator[Block]]]] = {
+    "answers": [answers.blocks],
+    "data": [availability.blocks, checks.blocks, findings.blocks],
+    "separation": [separation.blocks],
+    "profile": [profiles.blocks],
+    "global": [weather.blocks],
+    "transposition": [planes.blocks],
+    "provenance": [provenance.blocks],
+}
+
+
+def station_page(report: Report, warnings: Sequence[str] = ()) -> Page:
+    words, station, record = report.words, report.station, report.record
+    makers = _SECTIONS if record["days"] else {"answers": [_nothing], "provenance": [provenance.blocks]}
+    with house_style():
+        found = {name: [block for make in parts for block in make(report)] for name, parts in makers.items()}
+    subtitle = [place_of(report, station), *([words("page.span", **record)] if record["days"] else [])]
+    return Page(
+        title=report.name_of(station),
+        subtitle=" · ".join(subtitle),
+        sections=[Section(name, words(f"title.{name}"), blocks) for name, blocks in found.items() if blocks],
+        warnings=[*[words("page.simulated")] * station.simulated, *period_notice(report), *warnings],
+        credit=credit_of(report, station),
+        labels={"station": station.id, "simulated": station.simulated},
+    )
+
+
+def place_of(edition: Edition, station: Station) -> str:
+    north, east, south, west = edition.words("word.compass").split()
+    return edition.words(
+        "page.place",
+        latitude=abs(station.latitude),
+        north=north if station.latitude >= 0 else south,
+        longitude=abs(station.longitude),
+        east=east if station.longitude >= 0 else west,
+        altitude=station.altitude_m,
+    )
+
+
+def credit_of(edition: Edition, station: Station) -> str:
+    terms = zip(("credit", "licence"), edition.terms_of(station), strict=True)
+    return " ".join(edition.words(f"page.{key}", text=text.rstrip(".")) for key, text in terms if text)
+
+
+def period_notice(edition: Edition) -> list[str]:
+    first, last = edition.period.first, edition.period.last
+    key = "between" if first and last else "since" if first else "until"
+    return [edition.words(f"page.limited_{key}", first=first, last=last)] if edition.period else []
+
+
+def _nothing(report: Report) -> Iterator[Block]:
+    yield Paragraph(report.words("answer.empty_period" if report.period else "answer.empty"))

@@ -1,0 +1,4 @@
+-- One row a calibration.
+select instrument, start_local, sensitivity
+from calibrations
+order by instrument, start_local

@@ -1,0 +1,16 @@
+-- One row a global model and month of the record, each model under its fit with the lowest RMSE; published
+-- where there is no score.
+with fits as (
+    select model, first(fit order by rmse, fit desc) as fit, min(rmse) as rmse
+    from (select distinct model, fit from monthly_estimates where family = 'global' and fit in ('published', 'local'))
+    left join (from model_stats where family = 'global' and scale = 'monthly' and quantity = 'ghi' and subset = 'all') using (model, fit)
+    group by model
+)
+
+select model, fit, date as month, estimated as estimated_mj_m2, observed as observed_mj_m2,
+    100 * (ratio(estimated, observed) - 1) as deviation_pct
+from estimate_pairs
+inner join fits using (model, fit)
+cross join record
+where family = 'global' and scale = 'monthly' and date between date_trunc('month', first_date) and last_date
+order by rmse, model, date

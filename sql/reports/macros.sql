@@ -1,0 +1,22 @@
+-- For the report's queries. They see one station's tables, already cut to the period.
+
+create temp macro on_local_clock(stamp) as stamp + getvariable('utc_offset');
+
+create temp macro hour_of(stamp) as epoch(stamp::time) / 3600;
+
+create temp macro middle_of(stamp, seconds) as stamp + to_microseconds((seconds * 5e5)::bigint);
+
+-- The day by mean solar time, whose midnight is dark whatever the station's time zone.
+
+create temp macro solar_date(stamp) as (stamp + getvariable('solar_offset'))::date;
+
+-- The cell of a density that holds a value. What lies outside goes to the nearest edge.
+
+create temp macro cell(x, low, high, cells) as least(greatest(floor((x - low) / (high - low) * cells), 0), cells - 1)::integer;
+
+create temp macro variable_order(variable) as
+coalesce(list_position(['ghi', 'dni', 'dhi'], variable), if(starts_with(variable, 'poa_'), 4, 5));
+
+create temp macro is_ranked(fit, subset) as fit in ('published', 'local') and subset != 'own_rows';
+
+create temp macro component(name, ghi, dni, dhi) as case name when 'ghi' then ghi when 'dni' then dni else dhi end;

@@ -1,0 +1,49 @@
+-- One row a variable that was logged or has daily values: how much of it there is, and how much is sound.
+-- A day is complete if it has a daily value. The days are those of the station's whole record.
+with logged as (
+    select
+        variable,
+        min(date) as first_date,
+        max(date) as last_date,
+        string_agg(distinct duration_s::varchar, ' ' order by duration_s::varchar) as intervals_s,
+        min(duration_s) as shortest_s
+    from reading_days
+    group by variable
+),
+
+judged as (
+    select
+        variable,
+        sum(readings)::bigint as readings,
+        sum(sunlit_readings)::bigint as daytime_readings,
+        sum(sunlit_invalid)::bigint as daytime_rejected
+    from qc_losses
+    group by variable
+),
+
+complete as (
+    select variable, count(*) as complete_days, count(*) filter (where not is_measured) as derived_days
+    from day_values
+    group by variable
+)
+
+select
+    variable,
+    logged.first_date,
+    logged.last_date,
+    intervals_s,
+    shortest_s,
+    readings,
+    daytime_readings,
+    daytime_rejected,
+    100 * ratio(daytime_rejected, daytime_readings) as rejected_pct,
+    100 - rejected_pct as sound_pct,
+    record.last_date - record.first_date + 1 as days,
+    if(variable in ('pressure', 'humidity', 'tmax', 'tmin'), null, coalesce(complete_days, 0)) as complete_days,
+    100 * if(variable in ('pressure', 'humidity', 'tmax', 'tmin'), null, coalesce(complete_days, 0)) / days as complete_pct,
+    derived_days
+from logged
+full join complete using (variable)
+left join judged using (variable)
+cross join record
+order by variable_order(variable), variable
