@@ -4,13 +4,16 @@ It is built aside and renamed into place, so a person who has it open never bloc
 """
 
 import contextlib
+import json
 import re
+from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
 from heliobase import sql
-from heliobase.warehouse.disk import aside, digest, write_atomically, write_parquet
+from heliobase.warehouse.disk import Seal, aside, digest, write_json, write_parquet
 from heliobase.warehouse.engine import OFFLINE
 from heliobase.warehouse.errors import WarehouseError
 from heliobase.warehouse.frames import polars_schema
@@ -27,8 +30,8 @@ def connect(project_root: Path | str) -> duckdb.DuckDBPyConnection:
     warehouse = Warehouse(Path(project_root).resolve())
     if not warehouse.exists():
         raise WarehouseError(f"{warehouse.project_root} has no warehouse yet; `heliobase run` makes it.")
-    if refresh(warehouse):
-        with contextlib.suppress(duckdb.Error):
+    with contextlib.suppress(OSError, duckdb.Error):
+        if refresh(warehouse):
             return duckdb.connect(warehouse.catalog_file, read_only=True, config=OFFLINE)
     # The file is out of date and cannot be replaced, or someone has it open for writing.
     connection = duckdb.connect(config=OFFLINE)
@@ -51,44 +54,73 @@ def refresh(warehouse: Warehouse) -> bool:
     signature = digest([_statements(table, warehouse) for table in all_tables().values()], sql.load("macros"))
     if _is_current(warehouse, signature):
         return True
+    try:
+        seals = {
+            table.name: write_parquet(_empty_file(warehouse, table), polars_schema(table).to_frame())
+            for table in all_tables().values()
+            if table.stored
+        }
+        _build(warehouse)
+    except PermissionError:
+        return False
+    columns = {name: asdict(seal) for name, seal in seals.items()}
+    write_json(_signature_file(warehouse), {"views": _stamped(warehouse, signature), "columns": columns})
+    return True
+
+
+def damaged_column_files(warehouse: Warehouse) -> list[Path]:
+    """Those of the catalog's own Parquet files that have been altered. `refresh` makes them again."""
+    tables = all_tables()
+    seals = {
+        _empty_file(warehouse, tables[name]): Seal(**seal)
+        for name, seal in _last_built(warehouse).get("columns", {}).items()
+        if name in tables
+    }
+    return [path for path, seal in seals.items() if not seal.holds(path)]
+
+
+def _build(warehouse: Warehouse) -> None:
     draft = aside(warehouse.catalog_file)
     try:
-        for table in all_tables().values():
-            if table.stored:
-                write_parquet(_empty_file(warehouse, table), polars_schema(table).to_frame())
-        config = {**OFFLINE, "storage_compatibility_version": _OLDEST_READER}
         draft.touch()  # learns, as an OSError, whether the folder can be written to
         draft.unlink()
+        config = {**OFFLINE, "storage_compatibility_version": _OLDEST_READER}
         with duckdb.connect(draft, config=config) as connection:
             _define(connection, warehouse)
+            connection.execute("checkpoint")  # closing does this too, but keeps quiet if the disk is full
         # A log left by someone's session belongs to the old file, and would be replayed into the new.
         Path(f"{warehouse.catalog_file}.wal").unlink(missing_ok=True)
         draft.replace(warehouse.catalog_file)
-        write_atomically(_signature_file(warehouse), _stamped(warehouse, signature))
-    except OSError:
-        return False
+    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+        raise OSError(f"{warehouse.catalog_file} cannot be written: {error}") from None
     finally:
-        with contextlib.suppress(OSError):
-            draft.unlink(missing_ok=True)
-    return True
+        for leftover in (draft, Path(f"{draft}.wal")):
+            with contextlib.suppress(OSError):
+                leftover.unlink(missing_ok=True)
 
 
 def _signature_file(warehouse: Warehouse) -> Path:
     return warehouse.folder / "catalog.signature"
 
 
-def _stamped(warehouse: Warehouse, signature: str) -> bytes:
+def _last_built(warehouse: Warehouse) -> dict[str, Any]:
+    try:
+        return dict(json.loads(_signature_file(warehouse).read_bytes()))
+    except (FileNotFoundError, ValueError, TypeError):
+        return {}
+
+
+def _stamped(warehouse: Warehouse, signature: str) -> str:
     """The signature and the file's time, so that a file that was changed by hand is rebuilt too."""
-    return f"{signature} {warehouse.catalog_file.stat().st_mtime_ns}".encode("ascii")
+    return f"{signature} {warehouse.catalog_file.stat().st_mtime_ns}"
 
 
 def _is_current(warehouse: Warehouse, signature: str) -> bool:
-    try:
-        return _signature_file(warehouse).read_bytes() == _stamped(warehouse, signature) and all(
-            _empty_file(warehouse, table).exists() for table in all_tables().values() if table.stored
-        )
-    except FileNotFoundError:
-        return False
+    return (
+        warehouse.catalog_file.exists()
+        and _last_built(warehouse).get("views") == _stamped(warehouse, signature)
+        and not damaged_column_files(warehouse)
+    )
 
 
 def _empty_file(warehouse: Warehouse, table: Table) -> Path:
@@ -102,9 +134,9 @@ def _define(connection: duckdb.DuckDBPyConnection, warehouse: Warehouse) -> None
         connection.execute(sql.load("macros"))
         for table in _in_order_of_need():
             connection.execute(_statements(table, warehouse))
-        connection.execute("commit")
     except (duckdb.IOException, duckdb.InvalidInputException) as error:
         raise WarehouseError(f"{error}\n`heliobase run` rebuilds what is damaged.") from None
+    connection.execute("commit")
 
 
 def _in_order_of_need() -> list[Table]:

@@ -7,7 +7,8 @@ import json
 import os
 import time
 import uuid
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -44,9 +45,16 @@ def write_atomically(path: Path, content: bytes | memoryview) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        _replace(draft, path)
+        _patiently(lambda: draft.replace(path))
+    except OSError as error:
+        error.filename = error.filename or str(path)  # a full disk names no file
+        raise
     finally:
         draft.unlink(missing_ok=True)
+
+
+def delete(path: Path) -> None:
+    _patiently(lambda: path.unlink(missing_ok=True))
 
 
 def write_json(path: Path, content: Any) -> None:
@@ -63,15 +71,15 @@ def sync_folder(folder: Path) -> None:
             os.close(descriptor)
 
 
-def _replace(draft: Path, path: Path) -> None:
-    """Windows refuses to replace a file that a query or a virus scanner is reading; that passes."""
+def _patiently(change: Callable[[], object]) -> None:
+    """Windows refuses to replace or delete a file that a query or a virus scanner is reading; that passes."""
     for wait_s in _RENAME_WAITS_S:
         try:
-            draft.replace(path)
+            change()
             return
         except PermissionError:
             time.sleep(wait_s)
-    draft.replace(path)
+    change()
 
 
 @dataclass(frozen=True)
@@ -84,15 +92,21 @@ class Seal:
 
     def holds(self, path: Path, *, thorough: bool = False) -> bool:
         """Whether the file is still that. Unless `thorough`, one of the same size and time is not read."""
+        return self.renewed(path, thorough=thorough) is not None
+
+    def renewed(self, path: Path, *, thorough: bool = False) -> "Seal | None":
+        """The seal with the file's present time, so that a copy is read only once. None if it is broken."""
         try:
             stat = path.stat()
             if stat.st_size != self.size:
-                return False
+                return None
             if stat.st_mtime_ns == self.mtime_ns and not thorough:
-                return True
-            return hashlib.sha256(path.read_bytes()).hexdigest() == self.sha256
+                return self
+            with path.open("rb") as file:
+                is_same = hashlib.file_digest(file, "sha256").hexdigest() == self.sha256
         except FileNotFoundError:
-            return False
+            return None
+        return replace(self, mtime_ns=stat.st_mtime_ns) if is_same else None
 
 
 def write_parquet(path: Path, frame: pl.DataFrame, compression: Literal["lz4", "zstd"] = "lz4") -> Seal:

@@ -80,6 +80,9 @@ class Warehouse:
         with self._lock(self.folder / "writer.lock", wait_s):
             if not self.exists():
                 write_json(self.folder / "format.json", {"format": FORMAT})
+            for draft in (*self.folder.glob("*.tmp*"), *self.folder.glob("manifests/*.tmp")):
+                with contextlib.suppress(OSError):  # a killed run's, or else a reader's, who can do without
+                    draft.unlink()
             yield
 
     def writing_station(self, station: str, wait_s: float = 600) -> contextlib.AbstractContextManager[None]:

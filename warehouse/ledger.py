@@ -7,13 +7,13 @@ ledger names it, and is deleted only after a saved ledger has stopped naming it.
 import hashlib
 import json
 import uuid
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
 import polars as pl
 
-from heliobase.warehouse.disk import Seal, sync_folder, write_json, write_parquet
+from heliobase.warehouse.disk import Seal, delete, sync_folder, write_json, write_parquet
 from heliobase.warehouse.errors import DamageError
 from heliobase.warehouse.layout import Warehouse
 
@@ -84,6 +84,13 @@ class Ledger:
         paths = {self.folder / part.name: part.seal for part in entry.parts}
         return [path for path, seal in paths.items() if not seal.holds(path, thorough=thorough)]
 
+    def renewed(self, entry: Entry) -> Entry:
+        """With its parts' present times: after a restore they would otherwise be read in every run."""
+        seals = [part.seal.renewed(self.folder / part.name) or part.seal for part in entry.parts]
+        return replace(
+            entry, parts=[replace(p, seal=seal) for p, seal in zip(entry.parts, seals, strict=True)]
+        )
+
     def commit(self) -> None:
         self._save()
         self.sweep()
@@ -93,7 +100,7 @@ class Ledger:
         named = {part.name for entry in self.entries for part in entry.parts}
         for path in self.folder.glob("*"):
             if path.suffix in {".parquet", ".tmp"} and path.name not in named:
-                path.unlink()
+                delete(path)
 
     def _save(self) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)

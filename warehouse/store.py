@@ -7,13 +7,14 @@ deleted and made again, so a run that was killed needs no other recovery.
 import json
 import threading
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from urllib.parse import quote
 
 import polars as pl
 
-from heliobase.warehouse.disk import Seal, digest, write_json, write_parquet
+from heliobase.warehouse.catalog import damaged_column_files
+from heliobase.warehouse.disk import Seal, delete, digest, write_json, write_parquet
 from heliobase.warehouse.frames import conform, polars_schema
 from heliobase.warehouse.layout import Warehouse
 from heliobase.warehouse.schemas import all_tables
@@ -106,22 +107,26 @@ class StationTables:
 
     def repair(self) -> list[Path]:
         """Delete what the manifest does not vouch for, so that it is made again. Gives the altered files."""
-        altered = []
+        altered, changed = [], False
         for key, result in list(self._results.items()):
-            for table, seal in list(result.files.items()):
-                if not seal.holds(path := self._path(table, result)):
-                    altered.append(path)
-                    del result.files[table]
-                    self._results[key] = _Result(result.step, result.part, "", result.files, [])
+            paths = {table: self._path(table, result) for table in result.files}
+            seals = {table: result.files[table].renewed(paths[table], thorough=self._redo) for table in paths}
+            sound = {table: seal for table, seal in seals.items() if seal}
+            if broken := [paths[table] for table in paths if table not in sound]:
+                altered += broken
+                self._results[key] = _Result(result.step, result.part, "", sound, [])
+            else:
+                self._results[key] = replace(result, files=sound)
+            changed |= sound != result.files
         vouched = {self._path(table, result) for result in self._sorted() for table in result.files}
         for table in all_tables():
             folder = self.warehouse.table_folder(table, self.station)
             for path in set(folder.glob("*")) - vouched:
                 if path.suffix in {".parquet", ".tmp"}:
-                    path.unlink()
-        if altered:
+                    delete(path)
+        if changed:
             self._save()
-        return altered
+        return altered + (damaged_column_files(self.warehouse) if self.station is None else [])
 
     def _as_declared(self, table: str, frame: pl.DataFrame) -> pl.DataFrame:
         schema = polars_schema(all_tables()[table])
@@ -143,7 +148,7 @@ class StationTables:
 
     def _delete(self, result: _Result, but: Iterable[str] = ()) -> None:
         for table in result.files.keys() - but:
-            self._path(table, result).unlink(missing_ok=True)
+            delete(self._path(table, result))
 
     def _drop(self, results: list[_Result]) -> None:
         with self._guard:
@@ -162,6 +167,6 @@ class StationTables:
                 _Result(**{**saved, "files": {table: Seal(**seal) for table, seal in saved["files"].items()}})
                 for saved in json.loads(self._manifest.read_text(encoding="utf-8"))
             ]
-        except (FileNotFoundError, ValueError, KeyError, TypeError):
+        except (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError):
             return {}
         return {(result.step, result.part): result for result in results}

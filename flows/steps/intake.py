@@ -12,11 +12,13 @@ import polars as pl
 from heliobase.flows.steps import raw_files
 from heliobase.flows.steps.job import Say, release
 from heliobase.flows.steps.outcome import Outcome
+from heliobase.transforms.readers.aside import REMARK
 from heliobase.transforms.readers.block import LINE, SET_ASIDE_SCHEMA, ReadError
-from heliobase.warehouse.disk import Seal, digest
+from heliobase.warehouse.disk import Seal, digest, is_passing
 from heliobase.warehouse.ledger import SET_ASIDE, Entry, Ledger, Part
 
 _COMMIT_EVERY_S = 5
+_MOST_REMARKS = 5
 _SMALL_PART_ROWS = 100_000
 """What a file gains is added to its last part while that is smaller, or each night would leave a part."""
 
@@ -66,22 +68,22 @@ class Intake:
 
     def _update(self, name: str, path: Path | None, before: list[Entry], thorough: bool) -> list[Entry]:
         """A path's entries: those ingested, then the rejection of its present content if there is one."""
-        kept = [entry for entry in before if entry.status == "ingested"]
+        kept = [self.ledger.renewed(entry) for entry in before if entry.status == "ingested"]
         refusal = next((entry for entry in before if entry.status == "rejected"), None)
         damage = {id(entry): self.ledger.damaged(entry, thorough=thorough) for entry in kept}
         if path is None:
             after = kept
-        elif refusal and refusal.options == self._attempt and _is_unchanged(path, refusal.raw):
+        elif refusal and refusal.options == self._attempt and _is_unchanged(path, refusal.raw, thorough):
             after = [*kept, refusal]
         else:
-            after = self._visit(name, path, kept, mend=bool(kept and damage[id(kept[-1])]))
+            after = self._visit(name, path, kept, mend=bool(kept and damage[id(kept[-1])]), thorough=thorough)
         self._report(name, after, [file for files in damage.values() for file in files])
         return after
 
-    def _visit(self, name: str, path: Path, kept: list[Entry], *, mend: bool) -> list[Entry]:
+    def _visit(self, name: str, path: Path, kept: list[Entry], *, mend: bool, thorough: bool) -> list[Entry]:
         last = kept[-1] if kept else None
         try:
-            raw, continues = raw_files.examine(path, last.raw if last else None)
+            raw, continues = raw_files.examine(path, last.raw if last else None, thorough=thorough)
         except OSError as error:
             return [*kept, self._unreadable(name, error)]
         earlier = last if last and continues and last.options == self.options and not mend else None
@@ -91,9 +93,11 @@ class Intake:
             entry = self._ingest(name, path, raw, earlier if earlier and earlier.resume else None)
         except ReadError as error:
             return [*kept, Entry(self.source, name, raw, self._attempt, "rejected", str(error))]
-        except _Unreadable as error:
-            return [*kept, self._unreadable(name, error)]
+        except _Unreadable as unreadable:
+            return [*kept, self._unreadable(name, unreadable.args[0])]
         self.outcome.files_read += 1
+        if earlier and not earlier.resume and self._only_gained_rows(earlier, entry):
+            entry.lineage = earlier.lineage
         if last and not continues:
             self.outcome.notices.append(
                 f"{name} has been replaced. The rows that it had stay, unless the new content has their "
@@ -116,7 +120,12 @@ class Intake:
                     parts = [*parts, self.ledger.write_part(piece.rows, piece.about, piece.years)]
                 self.outcome.rows_read += piece.rows.height
         bad_rows = pl.concat(set_aside)
-        self.outcome.rows_set_aside += bad_rows["line"].n_unique()
+        is_remark = pl.col("reason").str.starts_with(REMARK)
+        self.outcome.rows_set_aside += bad_rows.filter(~is_remark)["line"].n_unique()
+        self.outcome.notices += [
+            f"{name}, line {line}: {reason.removeprefix(REMARK)}"
+            for line, reason in bad_rows.filter(is_remark).select("line", "reason").head(_MOST_REMARKS).rows()
+        ]
         for part in earlier.set_aside if earlier else ():
             # A last line that was cut has now been read again, whole.
             reread = pl.concat([pl.Series([first_line], dtype=pl.Int64), bad_rows["line"]]).min()
@@ -126,6 +135,17 @@ class Intake:
             parts = [*parts, self.ledger.write_part(bad_rows, SET_ASIDE, {})]
         lineage = earlier.lineage if earlier else digest(raw.sha256, self.options, release())
         return Entry(self.source, name, raw, self.options, lineage=lineage, parts=parts, resume=resume)
+
+    def _only_gained_rows(self, before: Entry, after: Entry) -> bool:
+        """For a file that had to be read whole again, so that its earlier years are not computed again."""
+        parts = [*before.data, *after.data]
+        if not before.data or not after.data or any(part.about != parts[0].about for part in parts):
+            return False
+        old, new = (
+            pl.concat(map(self.ledger.read_part, entry.data), how="vertical_relaxed")
+            for entry in (before, after)
+        )
+        return old.equals(new.head(old.height))
 
     def _append(self, parts: list[Part], piece: Piece) -> list[Part]:
         rows, years = piece.rows, Counter(piece.years)
@@ -139,8 +159,9 @@ class Intake:
     def _attempt(self) -> dict[str, Any]:
         return {"attempt": digest(self.block, release())}
 
-    def _unreadable(self, name: str, error: Exception) -> Entry:
+    def _unreadable(self, name: str, error: OSError) -> Entry:
         """It matches no attempt, so it is tried again in every run: the cause may pass."""
+        self.outcome.may_pass |= is_passing(error)
         return Entry(self.source, name, Seal("", 0, 0), {}, "rejected", f"cannot be read: {error}")
 
     def _report(self, name: str, entries: list[Entry], damaged: list[Path]) -> None:
@@ -167,8 +188,8 @@ def _guarded(pieces: Iterator[Piece]) -> Iterator[Piece]:
         raise _Unreadable(error) from error
 
 
-def _is_unchanged(path: Path, raw: Seal) -> bool:
+def _is_unchanged(path: Path, raw: Seal, thorough: bool) -> bool:
     try:
-        return raw.holds(path)
+        return raw.holds(path, thorough=thorough)
     except OSError:
         return False

@@ -20,7 +20,7 @@ def find(root: Path, patterns: Iterable[str]) -> dict[str, Path]:
 
     Letter case is ignored on every system, as it is on Windows: CR10X.DAT matches *.dat.
     """
-    found = {}
+    found: dict[str, Path] = {}
     for written in patterns:
         pattern = Path(written.replace("\\", "/")).expanduser()
         if (root / pattern).is_file():  # its name may hold brackets
@@ -40,10 +40,13 @@ def name_of(root: Path, path: Path) -> str:
     return unicodedata.normalize("NFC", name.encode("utf-8", "backslashreplace").decode("utf-8"))
 
 
-def examine(path: Path, earlier: Seal | None) -> tuple[Seal, bool]:
-    """The file's seal now, and whether it still begins with all that it held `earlier`."""
+def examine(path: Path, earlier: Seal | None, *, thorough: bool = False) -> tuple[Seal, bool]:
+    """The file's seal now, and whether it still begins with all that it held `earlier`.
+
+    Unless `thorough`, a file of the same size and time is taken to be the same, and is not opened.
+    """
     stat = path.stat()
-    if earlier and (earlier.size, earlier.mtime_ns) == (stat.st_size, stat.st_mtime_ns):
+    if earlier and not thorough and (earlier.size, earlier.mtime_ns) == (stat.st_size, stat.st_mtime_ns):
         return earlier, True
     checksum, checksums = hashlib.sha256(), []
     with path.open("rb") as file:
