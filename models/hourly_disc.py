@@ -13,6 +13,18 @@ MAX_AIR_MASS = 12
 """The polynomials were fitted up to it and diverge beyond."""
 
 
+def _by_kt(kt: Expr, low: tuple[Expr | float, ...], high: tuple[Expr | float, ...]) -> Expr:
+    return pl.when(kt <= 0.6).then(polynomial(kt, *low)).otherwise(polynomial(kt, *high))
+
+
+@derived
+def disc_decay(kt: Expr, absolute_air_mass: Expr) -> Expr:
+    """DISC's B exp(C m)."""
+    kt, m = kt.clip(0, 1), absolute_air_mass.clip(upper_bound=MAX_AIR_MASS)
+    b = _by_kt(kt, (0.37, 0.962), (41.4, -118.5, 66.05, 31.9))
+    return b * (_by_kt(kt, (-0.28, 0.932, -2.048), (-47.01, 184.2, -222, 73.81)) * m).exp()
+
+
 @model(
     "separation", "hourly", gives=KN, valid={"kt": (0, 1)},
     reference="Maxwell (1987)", confirmed_by="pvlib",
@@ -23,26 +35,20 @@ MAX_AIR_MASS = 12
     },
     held=("n0", "n3", "n4"),
 )  # fmt: skip
-def disc(c: Coefficients, kt: Expr, absolute_air_mass: Expr) -> Expr:
+def disc(c: Coefficients, kt: Expr, absolute_air_mass: Expr, disc_decay: Expr) -> Expr:
     """Beam transmittance as that of a clear sky less A + B exp(C m), each a polynomial in kt.
 
     A local fit moves the clear sky and A. B and C are differences of large terms, and stay as published.
     """
     kt, m = kt.clip(0, 1), absolute_air_mass.clip(upper_bound=MAX_AIR_MASS)
-
-    def by_kt(low: tuple[Expr | float, ...], high: tuple[Expr | float, ...]) -> Expr:
-        return pl.when(kt <= 0.6).then(polynomial(kt, *low)).otherwise(polynomial(kt, *high))
-
-    a = by_kt((c.low0, c.low1, c.low2, c.low3), (c.high0, c.high1, c.high2, c.high3))
-    b = by_kt((0.37, 0.962), (41.4, -118.5, 66.05, 31.9))
-    exponent = by_kt((-0.28, 0.932, -2.048), (-47.01, 184.2, -222, 73.81))
-    return polynomial(m, c.n0, c.n1, c.n2, c.n3, c.n4) - a - b * (exponent * m).exp()
+    a = _by_kt(kt, (c.low0, c.low1, c.low2, c.low3), (c.high0, c.high1, c.high2, c.high3))
+    return polynomial(m, c.n0, c.n1, c.n2, c.n3, c.n4) - a - disc_decay
 
 
 @derived
-def disc_kn(kt: Expr, absolute_air_mass: Expr) -> Expr:
+def disc_kn(kt: Expr, absolute_air_mass: Expr, disc_decay: Expr) -> Expr:
     published = Coefficients(**disc.values)
-    return disc.equation(published, kt, absolute_air_mass).clip(0)
+    return disc.equation(published, kt, absolute_air_mass, disc_decay).clip(0)
 
 
 @derived

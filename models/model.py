@@ -135,6 +135,22 @@ class Model(Entry):
         estimate = with_inputs(frame, self.inputs).lazy().select(self.expression(coefficients)).collect()
         return frame.with_columns(estimate.to_series())
 
+    def compute(
+        self, rows: pl.DataFrame, coefficients: Mapping[str, pl.Series | float], *, is_bounded: bool
+    ) -> pl.Series:
+        """The equation on rows that have all their `inputs`, for a fit's many evaluations.
+
+        It is handed the columns themselves, which answer to the same methods as expressions. Each term is
+        then worked out once, with no query to plan: several times faster.
+        """
+
+        def on_columns(formula: Callable[..., Expr], first: object) -> pl.Series:
+            value = formula(first, *(rows[name] for name in parameters(formula)[1:]))
+            return value if isinstance(value, pl.Series) else rows.select(value).to_series()
+
+        value = on_columns(self.equation, Coefficients(**coefficients))
+        return on_columns(self.gives.bound, value) if is_bounded else value
+
     def _merged(self, given: Values) -> dict[str, float]:
         values = self.values
         if unknown := [name for name in given if name not in values]:

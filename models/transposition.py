@@ -15,6 +15,11 @@ _YANG = "Yang's R code for transposition"
 
 
 @derived
+def sin_tilt(tilt_deg: Expr) -> Expr:
+    return tilt_deg.radians().sin()
+
+
+@derived
 def sky_view(cos_tilt: Expr) -> Expr:
     return (1 + cos_tilt) / 2
 
@@ -163,9 +168,9 @@ def perez_brightening(c: Coefficients, sky_brightness: Expr, zenith_rad: Expr) -
 )  # fmt: skip
 def perez_1990(
     c: Coefficients, dhi_w_m2: Expr, sky_brightness: Expr, zenith_rad: Expr, sin_altitude: Expr,
-    cos_incidence: Expr, sky_view: Expr, tilt_deg: Expr,
+    cos_incidence: Expr, sky_view: Expr, sin_tilt: Expr,
 ) -> Expr:  # fmt: skip
     """An even sky, a circumsolar point and a horizon band, weighted by the sky's clearness and brightness."""
     f1, f2 = perez_brightening(c, sky_brightness, zenith_rad)
     circumsolar = cos_incidence / sin_altitude.clip(PEREZ_MIN_COS_ZENITH)
-    return dhi_w_m2 * ((1 - f1) * sky_view + f1 * circumsolar + f2 * tilt_deg.radians().sin())
+    return dhi_w_m2 * ((1 - f1) * sky_view + f1 * circumsolar + f2 * sin_tilt)

@@ -1,7 +1,6 @@
 """A station's five studies: estimates, local fits and scores. Each is redone only if its inputs changed."""
 
 import contextlib
-from dataclasses import asdict
 
 import polars as pl
 
@@ -102,7 +101,7 @@ def _make(job: Job, part: Part, inputs: Inputs) -> tuple[dict[str, pl.DataFrame]
         part.estimates: study.stack(results.estimates),
         "model_coefficients": results.coefficients(),
         "fold_coefficients": results.fold_coefficients(),
-        "skipped_studies": pl.DataFrame([asdict(skip) for skip in results.skips], infer_schema_length=None),
+        "skipped_studies": results.skipped(),
     }
     named = {name: study.named(frame) for name, frame in frames.items()}
     return {**tables, **named, "model_stats": results.stats}, said
@@ -130,7 +129,7 @@ def _monthly_fits(job: Job, inputs: Inputs) -> dict[str, LocalFit]:
 
 def _lacking_periods(grid: pl.DataFrame, sky: pl.DataFrame, route: str) -> list[Skip]:
     if sky.is_empty():
-        return [Skip("orientation", f"needs {ROUTES[route]}")]
+        return [Skip("orientation", ROUTES[route])]
     lacking = [period for period in PERIODS if grid.is_empty() or period not in grid["period"]]
-    reason = f"needs {FEWEST_DAYS} whole days in each month of: {', '.join(lacking)}"
-    return [Skip("orientation", reason)] if lacking else []
+    detail = f"{FEWEST_DAYS} whole days in each month of a period ({', '.join(lacking)})"
+    return [Skip("orientation", "whole_months", detail=detail)] if lacking else []

@@ -9,8 +9,8 @@ from polars import Expr
 from heliobase.models.inputs import call
 from heliobase.models.model import Model
 from heliobase.transforms.studies.folds import FOLDS
-from heliobase.transforms.studies.least_squares import Floats, Mask, Problem, as_array, as_values
-from heliobase.transforms.studies.study import Study
+from heliobase.transforms.studies.least_squares import Mask, Point, Problem, as_array, as_values
+from heliobase.transforms.studies.study import Lack, Study
 
 _ROWS_A_COEFFICIENT = {"hourly": 10, "daily": 10, "monthly": 3}
 _ROWS = {"hourly": "hours", "daily": "days", "monthly": "months"}
@@ -19,7 +19,13 @@ _UNSTABLE = 2
 
 
 class CannotFit(Exception):
-    """Its text says what the data lack."""
+    """Its text is what the fit needs."""
+
+    lack: Lack = "more_data"
+
+
+class NotStored(CannotFit):
+    lack = "refit"
 
 
 @dataclass(frozen=True)
@@ -46,14 +52,6 @@ class LocalFit:
         return self.model.bounded({name: pl.lit(pl.Series(column)).gather(row) for name, column in columns})
 
 
-@dataclass(frozen=True)
-class _Solution:
-    coefficients: Floats
-    moves: Mask
-    residuals: Floats
-    jacobian: Floats
-
-
 def is_fittable(model: Model) -> bool:
     """A model that is another's equation with other coefficients shares that one's local fit."""
     return bool(model.free) and model.name == model.equation.__name__
@@ -64,21 +62,20 @@ def fit_model(study: Study, model: Model, *, in_sample_only: bool = False) -> Lo
     rows = _observations(study, model)
     blocks, fewest_blocks = rows["block"].n_unique(), 1 if in_sample_only else FOLDS
     if blocks < fewest_blocks or (rows["fold"].n_unique() < 2 and not in_sample_only):
-        raise CannotFit(f"needs data in {fewest_blocks} different {study.block}s and has {blocks}")
+        raise CannotFit(f"data in {fewest_blocks} different {study.block}s, and has {blocks}")
     problem = Problem(model, rows)
-    whole = _solve(study, problem)
+    whole, moves = _solve(study, problem)
     fits, held_out = [], 0.0
     for fold in () if in_sample_only else range(FOLDS):
         # Each starts afresh: starting from the whole fit would let the fold's own rows in.
-        coefficients = _solve(study, Problem(model, rows.filter(pl.col("fold") != fold))).coefficients
+        coefficients = _solve(study, Problem(model, rows.filter(pl.col("fold") != fold)))[0].coefficients
         held_out += (problem.residuals(coefficients)[(rows["fold"] == fold).to_numpy()] ** 2).sum()
         fits += [(fold, name, value) for name, value in as_values(model, coefficients).items()]
     at_start = (problem.residuals(as_array(model, model.values)) ** 2).sum()
     if not held_out <= max(_UNSTABLE**2 * (whole.residuals**2).sum(), at_start) + 1e-12:
-        raise CannotFit(f"needs more {study.block}s: the fit does not hold on those left out")
+        raise CannotFit(f"more {study.block}s: the fit does not hold on those left out")
 
-    errors = problem.standard_errors(whole.residuals, whole.jacobian, whole.moves)
-    counts = problem.per_bin(np.ones(rows.height)).astype(np.int64)
+    errors = problem.standard_errors(whole, moves)
     table = pl.DataFrame(
         {
             "name": list(model.values),
@@ -87,7 +84,7 @@ def fit_model(study: Study, model: Model, *, in_sample_only: bool = False) -> Lo
             "published_value": pl.Series(
                 [value if model.is_published else None for value in model.values.values()], dtype=pl.Float64
             ),
-            "n": np.tile(counts, len(model.coefficients)),
+            "n": np.tile(problem.counts, len(model.coefficients)),
         }
     ).with_columns(first_date=rows["date"].min(), last_date=_last_day(study, rows))
     folds = pl.DataFrame(fits, {"fold": pl.Int32, "name": pl.String, "value": pl.Float64}, orient="row")
@@ -122,27 +119,22 @@ def _last_day(study: Study, rows: pl.DataFrame) -> pl.Series:
     return rows.select(last.dt.month_end() if study.block == "month" else last).to_series().item()
 
 
-def _solve(study: Study, problem: Problem) -> _Solution:
+def _solve(study: Study, problem: Problem) -> tuple[Point, Mask]:
+    """The best coefficients, and which of them were fitted."""
     model = problem.model
-    starts = [as_array(model, model.values | dict(other)) for other in ({}, *model.other_starts)]
-    residuals = problem.residuals(starts[0])
-    jacobian = problem.jacobian(starts[0], residuals)
-    moves = _supported(study, problem, jacobian != 0)
+    starts = [problem.at(as_array(model, model.values | dict(other))) for other in ({}, *model.other_starts)]
+    moves = _supported(study, problem, starts[0].jacobian != 0)
     if not moves.any():
         unit, each = _ROWS[study.scale], _ROWS_A_COEFFICIENT[study.scale]
         needed = f"{model.bins.min_rows} {unit} in a bin" if model.bins else f"{each} {unit} a coefficient"
-        raise CannotFit(f"needs {needed} outside each fold")
-    moves &= problem.is_determined(jacobian, moves)[:, None]
-    if not moves.any():
-        raise CannotFit("needs inputs that vary enough to tell the coefficients apart")
+        raise CannotFit(f"{needed} outside each fold")
+    moves &= problem.is_determined(starts[0].jacobian, moves)[:, None]
     if model.bins and model.bins.unfitted is not None:
-        starts = [np.where(moves, start, model.bins.unfitted) for start in starts]
-    best, residuals, jacobian = min(
-        (problem.solve(s, moves) for s in starts), key=lambda s: (s[1] ** 2).sum()
-    )
-    if not problem.is_determined(jacobian, moves).all():
-        raise CannotFit("needs inputs that vary enough to tell the coefficients apart")
-    return _Solution(best, moves, residuals, jacobian)
+        starts = [problem.at(np.where(moves, start.coefficients, model.bins.unfitted)) for start in starts]
+    best = min((problem.solve(start, moves) for start in starts), key=lambda end: (end.residuals**2).sum())
+    if not moves.any() or not problem.is_determined(best.jacobian, moves).all():
+        raise CannotFit("inputs that vary enough to tell the coefficients apart")
+    return best, moves
 
 
 def _supported(study: Study, problem: Problem, depends: Mask) -> Mask:

@@ -21,7 +21,7 @@ from heliobase.transforms.studies.study import (
     sunlit_hours,
 )
 
-ROUTES = {"from_ghi": "hourly GHI", "from_components": "hourly DNI or DHI beside GHI"}
+ROUTES = {"from_ghi": "hourly_ghi", "from_components": "hourly_components"}
 """What each needs."""
 
 _SKY = (
@@ -70,8 +70,8 @@ def plane_study(
         quantities={"poa": "poa_w_m2"},
         targets={None: Target(pl.col("observed_poa"))},
         subsets=(BY_MONTH, BY_SKY, BY_ALTITUDE),
-        needs=ROUTES[route] if station.planes else "a [planes.<name>] table in the station file",
-        observations="a sensor on the plane",
+        needs=ROUTES[route] if station.planes else "plane",
+        observations="plane_sensor",
         summed=functools.partial(_by_day, coverage=settings.coverage.day),
     )
 

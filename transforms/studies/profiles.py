@@ -62,8 +62,8 @@ def profile_study(
         quantities=dict.fromkeys(_QUANTITIES, "estimated_w_m2"),
         targets={None: Target(share, 1 / share.sqrt())},
         subsets=(BY_MONTH, _BY_HOUR),
-        needs="a month with enough days of GHI",
-        observations="a month with enough days of hourly GHI",
+        needs="monthly_ghi",
+        observations="month_of_hours",
     )
 
 
@@ -72,7 +72,7 @@ def run_profiles(
 ) -> Results:
     """`kd_fits` are the station's fits of the monthly diffuse fraction, which have the same folds."""
     if study.rows.is_empty():
-        return Results(skips=[Skip("estimate", f"needs {study.needs}")])
+        return Results(skips=[Skip("estimate", study.needs)])
     results, fits = Results(), dict(kd_fits)
     variants = [entry for entry in all_entries() if isinstance(entry, Variant)]
     parts = [model for variant in variants for recipe in variant.recipes.values() for model, _ in recipe]
@@ -97,7 +97,7 @@ def run_profiles(
                 profile = _irradiance(rt, liu_jordan_rd.expression(), kd, renormalise)
                 results.estimates[variant.name, fit] = study.complete(profile)
             elif is_fitting and fit == "local":
-                results.skips.append(Skip("fit", f"needs a local fit of {unfitted[0]}", variant.name))
+                results.skips.append(Skip("fit", "more_data", variant.name, detail=f"a fit of {unfitted[0]}"))
     add_scores(study, results)
     return results
 

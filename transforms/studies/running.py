@@ -8,7 +8,7 @@ from polars import Expr
 
 from heliobase.models.inputs import with_inputs
 from heliobase.models.model import Model, Values
-from heliobase.transforms.studies.fitting import CannotFit, LocalFit, fit_model, is_fittable
+from heliobase.transforms.studies.fitting import CannotFit, LocalFit, NotStored, fit_model, is_fittable
 from heliobase.transforms.studies.folds import FOLDS
 from heliobase.transforms.studies.scoring import FEWEST_PAIRS, score
 from heliobase.transforms.studies.study import Estimates, Skip, Study
@@ -16,11 +16,7 @@ from heliobase.transforms.studies.study import Estimates, Skip, Study
 Fitter = Callable[..., LocalFit]
 """Called like `fit_model`."""
 
-_IN_WORDS = {
-    "relative_sunshine": "sunshine",
-    "tmax_c": "maximum temperature",
-    "tmin_c": "minimum temperature",
-}
+_LACKS = {"relative_sunshine": "sunshine", "tmax_c": "temperature", "tmin_c": "temperature"}
 
 
 @dataclass
@@ -33,6 +29,11 @@ class Results:
     def coefficients(self) -> pl.DataFrame:
         return _stacked(fit.coefficients.with_columns(model=pl.lit(fit.model.name)) for fit in self.fits)
 
+    def skipped(self) -> pl.DataFrame:
+        names = ("stage", "lack", "model", "plane", "reason")
+        rows = [[getattr(skip, name) for name in names] for skip in self.skips]
+        return pl.DataFrame(rows, dict.fromkeys(names, pl.String), orient="row")
+
     def fold_coefficients(self) -> pl.DataFrame:
         return _stacked(fit.folds.with_columns(model=pl.lit(fit.model.name)) for fit in self.fits)
 
@@ -40,12 +41,11 @@ class Results:
 def run_study(study: Study, fitter: Fitter | None = fit_model, others: Estimates | None = None) -> Results:
     """With no `fitter`, published coefficients only. `others` are ranked with the study's own models."""
     if study.rows.is_empty():
-        return Results(skips=[Skip("estimate", f"needs {study.needs}")])
+        return Results(skips=[Skip("estimate", study.needs)])
     results, models = Results(estimates=dict(others or {})), []
     for model in study.models:
         if lacking := [name for name in model.columns if study.rows[name].null_count() == study.rows.height]:
-            words = " and ".join(_IN_WORDS.get(name, name) for name in lacking)
-            results.skips.append(Skip("estimate", f"needs {words}", model.name))
+            results.skips.append(Skip("estimate", _LACKS.get(lacking[0], "other_inputs"), model.name))
         else:
             models.append(model)
     study = prepared(study, models)
@@ -82,8 +82,8 @@ def try_fit(
         return None
     try:
         results.fits.append(fitter(study, model, in_sample_only=in_sample_only))
-    except CannotFit as reason:
-        results.skips.append(Skip("fit", str(reason), model.name))
+    except CannotFit as problem:
+        results.skips.append(Skip("fit", problem.lack, model.name, detail=str(problem)))
         return None
     return results.fits[-1]
 
@@ -91,10 +91,10 @@ def try_fit(
 def add_scores(study: Study, results: Results) -> None:
     results.stats = score(study, results.estimates)
     if results.stats.is_empty():
-        results.skips.append(Skip("score", f"needs {study.observations}"))
+        results.skips.append(Skip("score", study.observations))
     elif "plane" in study.keys:
         unscored = sorted(set(study.rows["plane"].unique()) - set(results.stats["plane"]))
-        results.skips += [Skip("score", f"needs {study.observations}", plane=plane) for plane in unscored]
+        results.skips += [Skip("score", study.observations, plane=plane) for plane in unscored]
 
 
 def stored_fitter(coefficients: pl.DataFrame, folds: pl.DataFrame) -> Fitter:
@@ -104,7 +104,7 @@ def stored_fitter(coefficients: pl.DataFrame, folds: pl.DataFrame) -> Fitter:
         own, own_folds = (table.filter(model=model.name) for table in (coefficients, folds))
         is_whole = own_folds.height == (0 if in_sample_only else FOLDS * own.height)
         if set(own["name"]) != set(model.values) or not is_whole:
-            raise CannotFit("needs a run that refits: no fit is stored")
+            raise NotStored
         identity = ("station", "family", "scale", "route", "model")
         return LocalFit(model, own.drop(identity, strict=False), own_folds.drop(identity, strict=False))
 

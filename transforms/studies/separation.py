@@ -38,8 +38,8 @@ def hourly_study(hourly: pl.DataFrame, station: Station, settings: Settings) -> 
         },
         subsets=(BY_MONTH, BY_SKY, BY_ALTITUDE),
         caveats=_closure_caveats(rows),
-        needs="hourly GHI",
-        observations="hourly DNI or DHI beside GHI",
+        needs="hourly_ghi",
+        observations="hourly_components",
     )
 
 
@@ -68,8 +68,8 @@ def _study_of_sums(sums: pl.DataFrame, station: Station, scale: Scale, key: str,
         targets={None: Target(pl.col("observed_kd"))},
         subsets=(BY_MONTH,) if scale == "daily" else (),
         caveats=_closure_caveats(rows) if scale == "daily" else {},
-        needs=f"{scale} GHI",
-        observations=f"three or more {'days' if scale == 'daily' else 'months'} with GHI and diffuse",
+        needs=f"{scale}_ghi",
+        observations=f"{scale}_diffuse",
     )
 
 

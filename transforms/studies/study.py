@@ -16,6 +16,28 @@ Estimates = dict[tuple[str, str], pl.DataFrame]
 MJ_M2_PER_W_M2 = 3600 / 1e6
 """The energy of an hour."""
 
+Lack = str
+NEEDS: dict[Lack, str] = {
+    "hourly_ghi": "hourly GHI",
+    "daily_ghi": "days of GHI",
+    "monthly_ghi": "a month with enough days of GHI",
+    "hourly_components": "hourly DNI or DHI beside measured GHI",
+    "daily_diffuse": "three or more days with GHI and diffuse",
+    "monthly_diffuse": "three or more months with GHI and diffuse",
+    "month_of_hours": "a month with enough days of hourly GHI",
+    "weather": "sunshine, or maximum and minimum temperature",
+    "sunshine": "sunshine",
+    "temperature": "maximum and minimum temperature",
+    "measured_ghi": "measured GHI on the same dates",
+    "other_inputs": "inputs that the station lacks",
+    "plane": "a [planes.<name>] table in the station file",
+    "plane_sensor": "a sensor on the plane",
+    "whole_months": "whole days in every month of the period",
+    "more_data": "more data",
+    "refit": "a run that refits: no fit is stored",
+}
+"""What can be lacking, by the code that `skipped_studies` gives it."""
+
 _SKIES = ("overcast", "partly_cloudy", "clear")
 _ALTITUDES = ("00-15", "15-30", "30-45", "45-60", "60-90")
 
@@ -48,9 +70,15 @@ class Skip:
     """Something that could not be done, and what it lacked."""
 
     stage: Literal["estimate", "score", "fit", "orientation"]
-    reason: str
+    lack: Lack
     model: str | None = None
     plane: str | None = None
+    detail: str | None = None
+    """What it needs, where there is more to say than `NEEDS` does."""
+
+    @property
+    def reason(self) -> str:
+        return f"needs {self.detail or NEEDS[self.lack]}"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -73,9 +101,9 @@ class Study:
     subsets: Sequence[Subsets] = ()
     caveats: Mapping[str, str] = field(default_factory=dict)
     """By quantity, why its observations are not independent measurements."""
-    needs: str
-    """What there are no rows without, in words."""
-    observations: str
+    needs: Lack
+    """What there are no rows without."""
+    observations: Lack
     """What there is no score without."""
     summed: Callable[["Study", Estimates], tuple["Study", Estimates]] | None = None
     """The same estimates at a coarser scale, where they are scored there too."""

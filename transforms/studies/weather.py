@@ -45,8 +45,8 @@ def _study(sums: pl.DataFrame, station: Station, scale: Scale, key: str, block: 
         targets={None: Target(pl.col("observed_kt")), "ghi": Target(pl.col("observed_ghi"))},
         subsets=(BY_MONTH,) if scale == "daily" else (),
         caveats=dict.fromkeys(("ghi", "kt"), "Sunshine is mostly derived from DNI") if is_from_dni else {},
-        needs=f"{scale} sunshine, or maximum and minimum temperature",
-        observations=f"measured GHI in three or more of those {'days' if scale == 'daily' else 'months'}",
+        needs="weather",
+        observations="measured_ghi",
     )
 
 

@@ -258,6 +258,9 @@ SKIPPED_STUDIES = Table(
         c.PLANE.meaning("The plane concerned; null for all"),
         MODEL.meaning("The model concerned; null for all"),
         Column("stage", "VARCHAR", "What was not done: estimate, score, fit or orientation"),
-        Column("reason", "VARCHAR", "What it lacked"),
+        Column(
+            "lack", "VARCHAR", "What it lacked, as a code: hourly_ghi, sunshine, plane_sensor, more_data ..."
+        ),
+        Column("reason", "VARCHAR", "The same in words"),
     ),
 )
