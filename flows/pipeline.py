@@ -22,7 +22,7 @@ from heliobase.flows.steps.outcome import Outcome, RunSummary
 from heliobase.flows.steps.quality import list_tests
 from heliobase.flows.steps.review import review_station
 from heliobase.flows.steps.smn import combine_smn, ingest_smn
-from heliobase.flows.steps.studies import run_studies
+from heliobase.flows.steps.studies import check_model_settings, run_studies
 from heliobase.transforms.readers import check_source
 from heliobase.transforms.studies import catalogue
 from heliobase.warehouse import catalog
@@ -66,6 +66,7 @@ def plan_run(
     if problems:
         raise ConfigError("\n".join(problems))
     list_tests(project.settings)
+    check_model_settings(project.settings)
     Warehouse(project.root).exists()
     return Plan(project, tuple(station.id for station in project.select(stations)), fit, full)
 

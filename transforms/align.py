@@ -44,6 +44,7 @@ def align(station: Station, year: int, stored: list[Logged], paths: pl.Series) -
     frames: dict[tuple[str, timedelta], list[pl.DataFrame]] = defaultdict(list)
     for rows in stored:
         frames[rows.source, rows.interval].append(_convert(station, year, rows, result.notices))
+        result.notices += _text_for_numbers(station, rows, paths)
     streams = []
     for source, interval in sorted(frames, key=lambda key: (list(station.sources).index(key[0]), key[1])):
         together = pl.concat(frames[source, interval], how="diagonal")
@@ -60,6 +61,21 @@ def align(station: Station, year: int, stored: list[Logged], paths: pl.Series) -
             f"{year}: {count} logged values disagree with another; see the table conflicts."
         )
     return result
+
+
+def _text_for_numbers(station: Station, stored: Logged, paths: pl.Series) -> list[str]:
+    """A reader keeps as text, and finds no fault with, a column in which no cell is a number."""
+    notices = []
+    for variable, column in station.sources[stored.source].columns.items():
+        header = find_column(stored.layout, column.column) or ""
+        if stored.rows.schema.get(header) == pl.String:
+            cells = stored.rows[header]
+            for row in (cells.is_not_null() & cells.cast(pl.Float64, strict=False).is_null()).arg_true()[:1]:
+                notices.append(
+                    f"{paths[stored.rows[clock.FILE][row]]}, line {stored.rows[LINE][row]}: column '{header}' "
+                    f"holds text such as '{cells[row]}' and no numbers, so it gives no {variable}."
+                )
+    return notices
 
 
 def _convert(station: Station, year: int, stored: Logged, notices: list[str]) -> pl.DataFrame:

@@ -7,9 +7,12 @@ import polars as pl
 from heliobase.config import Station
 from heliobase.config.units import PLANE_PREFIX
 from heliobase.flows.steps.job import release
+from heliobase.transforms.readers.aside import REMARK
 from heliobase.warehouse.disk import digest
 from heliobase.warehouse.ledger import Entry, Ledger
 from heliobase.warehouse.store import StationTables
+
+_IS_REMARK = pl.col("reason").str.starts_with(REMARK)
 
 
 def describe_station(tables: StationTables, station: Station) -> None:
@@ -57,7 +60,7 @@ def describe_files(tables: StationTables, ledger: Ledger) -> None:
                 **names,
                 "status": entry.status,
                 "rows": sum(part.rows for part in entry.data),
-                "rows_rejected": sum(rows["line"].n_unique() for rows in set_aside),
+                "rows_rejected": sum(rows.filter(~_IS_REMARK)["line"].n_unique() for rows in set_aside),
                 "message": _message(entry, set_aside),
                 "size_bytes": entry.raw.size,
             }
@@ -71,5 +74,5 @@ def describe_files(tables: StationTables, ledger: Ledger) -> None:
 def _message(entry: Entry, set_aside: list[pl.DataFrame]) -> str | None:
     if not set_aside:
         return entry.message
-    line, reason = set_aside[0].sort("line").select("line", "reason").row(0)
-    return f"first set aside, line {line}: {reason}"
+    line, reason = set_aside[0].sort(_IS_REMARK, "line").select("line", "reason").row(0)
+    return f"{'' if reason.startswith(REMARK) else 'first set aside, '}line {line}: {reason}"

@@ -96,3 +96,9 @@ def test_positions_in_files_of_different_widths_are_worth_a_notice(tmp_path):
     assert (by_name, any("position" in notice for notice in outcome.notices)) == ([1, 2], False)
     _, outcome = run(write_project(tmp_path, source(columns="ghi = 2")))
     assert any("2 and 3 columns" in notice for notice in outcome.notices)
+
+
+def test_a_column_that_holds_only_text_is_named(tmp_path):
+    files = {"raw/log/a.csv": csv("12:10,1,(48.7)", "12:20,2,(50.1)", header="t,G,RH")}
+    _, outcome = run(write_project(tmp_path, source(columns='ghi = "G", humidity = "RH"'), files))
+    assert any("a.csv, line 2: column 'RH' holds text such as '(48.7)'" in text for text in outcome.notices)
