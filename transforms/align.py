@@ -72,8 +72,8 @@ def _text_for_numbers(station: Station, stored: Logged, paths: pl.Series) -> lis
             cells = stored.rows[header]
             for row in (cells.is_not_null() & cells.cast(pl.Float64, strict=False).is_null()).arg_true()[:1]:
                 notices.append(
-                    f"{paths[stored.rows[clock.FILE][row]]}, line {stored.rows[LINE][row]}: column '{header}' "
-                    f"holds text such as '{cells[row]}' and no numbers, so it gives no {variable}."
+                    f"{paths[stored.rows[clock.FILE][row]]}, line {stored.rows[LINE][row]}: column "
+                    f"'{header}' holds text such as '{cells[row]}' and no numbers, so it gives no {variable}."
                 )
     return notices
 

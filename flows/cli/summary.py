@@ -14,6 +14,7 @@ from heliobase.warehouse.store import StationTables
 
 _MOST_LINES = 12
 """Of one kind for one station; `heliobase status` and the tables have the rest."""
+_MOST_MODELS = 12
 _MOST_RANKINGS = 4
 """Past so many stations, each shows only its best model."""
 
@@ -28,8 +29,8 @@ def show_summary(project: Project, summary: RunSummary) -> None:
     for name, outcome in summary.stations.items():
         console.print(f"\n{_title(project.stations[name])}: {_work(outcome)}", style="bold", soft_wrap=True)
         show_messages(outcome, indent="  ")
-        if outcome.failure is None:
-            ranking = closing_ranking(StationTables(Warehouse(project.root), name))
+        tables = StationTables(Warehouse(project.root), name)
+        if outcome.failure is None and (ranking := closing_ranking(tables)).height:
             _show_ranking(ranking if len(summary.stations) <= _MOST_RANKINGS else ranking.head(1))
 
 
@@ -68,19 +69,18 @@ def show_messages(outcome: Outcome, indent: str = "") -> None:
 
 
 def _show_ranking(ranking: pl.DataFrame) -> None:
-    if ranking.is_empty():
-        return
     first = ranking.row(0, named=True)
-    title = f"{first['scale'].capitalize()} {first['family']} models on {first['quantity']}, n = {first['n']}"
-    table = Table(
-        title=title, title_justify="left", box=box.SIMPLE_HEAD, show_edge=False, min_width=len(title)
-    )
-    table.add_column("model", no_wrap=True)
-    table.add_column("fit")
+    where = f" of plane {first['plane']}" if first["plane"] else ""
+    what = f"{first['scale'].capitalize()} {first['family']} models on {first['quantity']}{where}"
+    console.print(f"\n  {what}, n = {first['n']}")
+    table = Table("model", "fit", box=box.SIMPLE_HEAD, show_edge=False)
     figures = {"rmse_pct": "RMSE %", "mbe_pct": "MBE %", "r2": "R2", "mean_rank": "mean rank"}
     for heading in figures.values():
         table.add_column(heading, justify="right")
-    for row in ranking.iter_rows(named=True):
+    for row in ranking.head(_MOST_MODELS).iter_rows(named=True):
         cells = ("" if row[key] is None else f"{row[key]:.{3 if key == 'r2' else 1}f}" for key in figures)
         table.add_row(row["model"], row["fit"], *cells)
-    console.print(Padding(table, (1, 0, 0, 1), expand=False))
+    console.print(Padding.indent(table, 1))
+    others = ranking["model"].unique(maintain_order=True)[ranking["model"].head(_MOST_MODELS).n_unique() :]
+    if others.len():
+        console.print(Padding.indent(f"Then {', '.join(others)}; see the table model_stats.", 2))
