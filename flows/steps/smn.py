@@ -70,7 +70,9 @@ def weather_of(job: Job, outcome: Outcome) -> pl.DataFrame:
     priority = pl.col("smn_station").replace_strict(ids, range(len(ids)), return_dtype=pl.Int32)
     days = shared.scan("smn_daily").filter(pl.col("smn_station").is_in(ids)).collect()
     if absent := [smn_id for smn_id in ids if smn_id not in days["smn_station"]]:
-        outcome.notices.append(f"smn_stations: no SMN file has days for {', '.join(absent)}.")
+        nameless = known["smn_station"].eq(known["name"].str.to_uppercase()).any()
+        hint = " Some files give only names: add SMN's station list, which has the ids." if nameless else ""
+        outcome.notices.append(f"smn_stations: no SMN file has days for {', '.join(absent)}.{hint}")
     return days.with_columns(priority=priority if ids else pl.lit(0, pl.Int32)).sort("priority", "date")
 
 

@@ -22,8 +22,9 @@ _COLUMNS = {
 _DEW_POINTS = (("Temp Out", "Out Hum", "Dew Pt."), ("In Temp", "In Hum", "In Dew"))
 _MAGNUS = (17.62, 243.12)
 """Over water, in degrees Celsius (WMO-No. 8, annex 4.B)."""
-_FITS_K, _MISFITS_K = 0.5, 1.2
+_FITS_K, _MISFITS_K = 0.4, 0.8
 """A dew point is reproduced within the rounding of humidity to 1 %, or plainly not."""
+_FEWEST_ROWS = 3
 _HOTTEST_AIR_C = 60
 _SMALLEST_TIP_MM = 0.1
 _MOST_ET_IN = 0.12
@@ -43,6 +44,7 @@ def with_units(block: Block) -> Iterator[Block]:
         return
     rows, aside = block.rows, block.set_aside
     shown = rows.with_columns(_temperature=_temperature(rows), _rain=_rain(rows), _pressure=_pressure(rows))
+    shown = shown.with_columns(_without_strays(shown[name]) for name in ("_temperature", "_rain"))
     for kind, of_kind in columns.items():
         rows, doubtful = _without_doubtful(rows, shown[f"_{kind}"], of_kind)
         aside = gather([aside, doubtful])
@@ -55,8 +57,16 @@ def with_units(block: Block) -> Iterator[Block]:
         start += length
 
 
+def _without_strays(shown: pl.Series) -> pl.Series:
+    """A row or two that show another unit than those around are faulty rows, not a change of setting."""
+    runs = shown.drop_nulls().rle_id()
+    lengths = runs.unique_counts().gather(runs)
+    strays = shown.is_not_null().arg_true().filter(lengths < _FEWEST_ROWS)
+    return shown if len(strays) == len(lengths) else shown.clone().scatter(strays, None)
+
+
 def _completed(shown: pl.DataFrame) -> pl.DataFrame:
-    """A row that shows no unit has its neighbours'. Where no row does, US units go together, as metric ones do."""
+    """A row that shows no unit has its neighbours'. Where none does, US units go together."""
     units = shown.select(pl.col(f"_{kind}").forward_fill().backward_fill().alias(kind) for kind in _COLUMNS)
     is_us = pl.coalesce(
         pl.col("temperature") == "degF", pl.col("rain") == "in", pl.col("pressure") == "inHg", False
@@ -112,7 +122,7 @@ def _dew_point(air_c: pl.Expr, humidity: pl.Expr) -> pl.Expr:
 
 
 def _rain(rows: pl.DataFrame) -> pl.Expr:
-    """No bucket tips at less than 0.1 mm; evapotranspiration has rain's unit, and a third decimal only in inches."""
+    """No bucket tips at under 0.1 mm. ET has the unit of rain, and a third decimal only in inches."""
     rain, evaporated = _number(rows, "Rain"), _number(rows, "ET")
     third_decimal = (evaporated * 1000).round() % 10 != 0
     return (

@@ -81,7 +81,7 @@ def sieve(
 ) -> Block:
     """Lines of `width` numbers as a block whose columns go by position; other lines are set aside."""
     separator = find_separator(lines["text"].head(_SAMPLE_LINES).to_list()) if lines.height else SPACES
-    header = Header(separator, *name_columns([""] * width))
+    header = Header(separator, name_columns([""] * width)[0], required=width)
     habits = NumberHabits(options.decimal, fallback=".", numeric=set(header.names))
     reader = RowReader(replace(options, time=time), conventions, habits, StampHabits(year=year))
     block = reader.block(header, *split_lines(lines, header))

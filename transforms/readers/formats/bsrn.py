@@ -18,7 +18,7 @@ from heliobase.transforms.readers.rows import Conventions
 from heliobase.transforms.readers.text import read_whole
 
 _RECORD = r'(?i)^[\s"]*\*[UC](\d{4})'
-_MONTH = r"^\W*\d+\W+(\d\d?)\W+(\d{4})\b.*"
+_MONTH = r"^\W*\d+\W+(\d\d?)\W+(\d)[., ]?(\d{3})\b.*"
 _FIRST_LINE = (3, 5, 7, 6, 5, 5, 7, 6, 5, 5)
 _SECOND_LINE = (15, 6, 5, 5, 7, 6, 5, 5, 9, 6, 5)
 """The widths of the fields: a minute takes two lines."""
@@ -57,7 +57,7 @@ def _basic_record(lines: pl.DataFrame) -> pl.DataFrame:
         raise ReadError(f"line {undated[LINE][0]} does not give the station, the month and the year")
     if "0100" not in lines["record"]:
         raise ReadError("it lacks record 0100, the basic measurements")
-    lines = lines.with_columns(month=pl.when(dates).then(_TEXT.str.replace(_MONTH, "$2 $1")).forward_fill())
+    lines = lines.with_columns(month=pl.when(dates).then(_TEXT.str.replace(_MONTH, "$2$3 $1")).forward_fill())
     return lines.filter(record.forward_fill() == "0100", record.is_null())
 
 

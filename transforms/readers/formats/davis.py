@@ -85,7 +85,8 @@ def _two_rows(lines: Sequence[str], at: int) -> Header:
     names, required = name_columns(
         [" ".join(pair).strip() for pair in zip_longest(upper, lower, fillvalue="")]
     )
-    end = at + 1 + any("---" in line and _NO_WORDS.fullmatch(line) for line in lines[at + 1 : at + 2])
+    below = next((index for index in range(at + 1, len(lines)) if lines[index].strip()), at)
+    end = 1 + (below if _NO_WORDS.fullmatch(lines[below]) else at)  # the report's row of dashes
     sample = sample_rows(lines[end:], separator)
     return Header(separator, names, required, {}, names[date : date + 2], False, True, above, end, sample)
 

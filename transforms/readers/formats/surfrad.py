@@ -18,11 +18,16 @@ _HEADER = "station\n0 0 0 m version 1"
 
 
 def read(document: Document, options: Options, resume: dict[str, Any] | None) -> Iterator[Block]:
-    from pvlib.iotools import read_surfrad
+    from pvlib.iotools.surfrad import VARIABLE_MAP, read_surfrad
 
     block = noaa_block(read_whole(document, options.encoding).lines(), [_FIELDS], "SURFRAD", options)
     row = pl.concat_str(spelled(block, NOAA_MISSING), separator=" ")
-    yield through_pvlib(block, _HEADER, row, lambda path: read_surfrad(path)[0])
+    yield through_pvlib(
+        block,
+        _HEADER,
+        row,
+        lambda path: read_surfrad(path, map_variables=False)[0].rename(columns=VARIABLE_MAP),
+    )
 
 
 FORMAT = Format("NOAA SURFRAD", read, lambda lines: noaa_rows(lines)[1] == _FIELDS, takes=TEXT_KEYS)

@@ -80,8 +80,9 @@ class Headings:
             doubtful = next((word for word in self.words if re.search(topic, word)), None)
             if doubtful and role not in found and self.layout != "hourly":
                 raise ReadError(
-                    f"line {self.start + 1}: it cannot be told whether the column '{doubtful}' holds {role}; head "
-                    "it Heliofanía (horas), Tmax (°C), Tmin (°C) or Precipitación (mm) if it does, or remove it"
+                    f"line {self.start + 1}: it cannot be told whether the column '{doubtful}' holds {role}; "
+                    "if so, head it Heliofanía (horas), Tmax (°C), Tmin (°C) or Precipitación (mm); "
+                    "if not, remove it"
                 )
         return found
 

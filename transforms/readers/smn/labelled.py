@@ -1,4 +1,4 @@
-"""Tables of separated cells: the workbook, the bulk file, CRC-SAS's and SIGA's, and bulletins re-saved as such."""
+"""Tables of separated cells: the workbook, the bulk file, CRC-SAS's, SIGA's, and re-saved bulletins."""
 
 import re
 from collections.abc import Sequence
@@ -40,7 +40,7 @@ def read_labelled(lines: pl.DataFrame, headings: Headings, titles: Sequence[str]
 
 
 def _without_repeats(lines: pl.DataFrame, headings: Headings) -> pl.DataFrame:
-    """The lines below the headings, less rules and the same headings again. Other headings refuse the file."""
+    """The lines below the headings, less rules and their repeats. Other headings refuse the file."""
     own = lines["text"][headings.start : headings.end].str.replace_all(r"\s", "")
     below = lines[headings.end :].filter(_TEXT.str.contains(r"\w"))
     wordy = below.filter(~_TEXT.str.contains(r"\d\d[-/]\d\d[-/]\d\d"))

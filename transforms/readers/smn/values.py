@@ -86,7 +86,7 @@ def _dates(text: pl.Series) -> pl.Series:
     plain = spelled.str.replace(r"^(\d\d?)(\d\d)((?:19|20)\d\d)(?:[.,]0+)?$", "$3-$2-$1")
     stamps = _likelier(_stamps(plain, "%d/%m/%Y"), _stamps(plain, "%m/%d/%Y"), spelled)
     _check_daily(stamps.drop_nulls().unique().sort())
-    days = stamps.dt.date().set(~stamps.is_between(EARLIEST, LATEST).fill_null(False), None)  # type: ignore[arg-type]
+    days = stamps.dt.date().set(~stamps.is_between(EARLIEST, LATEST).fill_null(False), None)
     return text.replace_strict(spelled, days, default=None, return_dtype=pl.Date)
 
 
@@ -118,7 +118,7 @@ def _likelier(day_first: pl.Series, month_first: pl.Series, spelled: pl.Series) 
             "use the file as SMN gave it"
         )
 
-    def merit(stamps: pl.Series) -> tuple[int, float]:
-        return stamps.count(), (stamps.drop_nulls().diff().abs() == timedelta(days=1)).sum()
+    def merit(stamps: pl.Series) -> tuple[int, int]:
+        return stamps.count(), int((stamps.drop_nulls().diff().abs() == timedelta(days=1)).sum())
 
     return max(day_first, month_first, key=merit)
