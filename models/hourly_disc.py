@@ -33,12 +33,13 @@ def disc_decay(kt: Expr, absolute_air_mass: Expr) -> Expr:
         "low0": 0.512, "low1": -1.56, "low2": 2.286, "low3": -2.222,
         "high0": -5.743, "high1": 21.77, "high2": -27.49, "high3": 11.56,
     },
-    held=("n0", "n3", "n4"),
+    held=("n0", "n1", "n2", "n3", "n4", "low0"),
 )  # fmt: skip
 def disc(c: Coefficients, kt: Expr, absolute_air_mass: Expr, disc_decay: Expr) -> Expr:
     """Beam transmittance as that of a clear sky less A + B exp(C m), each a polynomial in kt.
 
-    A local fit moves the clear sky and A. B and C are differences of large terms, and stay as published.
+    A local fit moves A, but for its value at kt = 0. The rest governs dim hours and a low sun, which
+    weigh so little in a fit that it would make them all beam.
     """
     kt, m = kt.clip(0, 1), absolute_air_mass.clip(upper_bound=MAX_AIR_MASS)
     a = _by_kt(kt, (c.low0, c.low1, c.low2, c.low3), (c.high0, c.high1, c.high2, c.high3))

@@ -93,6 +93,7 @@ boland_15min = _boland_as_in_pvlib("boland_15min", "quarters of an hour, its def
     "separation", "hourly", gives=KN, valid={"kt": (0, 0.86)},
     reference="Louche, Notton, Poggi and Simonnot (1991)", confirmed_by="pvlib",
     coefficients={"a0": 0.002, "a1": -0.059, "a2": 0.994, "a3": -5.205, "a4": 15.307, "a5": -10.627},
+    held=("a0", "a1"),  # left free, they give the darkest hours nothing but beam
 )  # fmt: skip
 def louche(c: Coefficients, kt: Expr) -> Expr:
     """Beam transmittance as a quintic in kt. It peaks at kt = 0.86 and then falls."""

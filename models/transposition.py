@@ -11,6 +11,7 @@ from heliobase.models.outputs import SKY_DIFFUSE
 
 _MIN_COS_ZENITH = 0.01745  # cos(89 degrees): the beam ratio is infinite at the horizon
 PEREZ_MIN_COS_ZENITH = math.cos(math.radians(85))
+_FACING_UP = {"tilt_deg": (0, 90)}
 _YANG = "Yang's R code for transposition"
 
 
@@ -51,13 +52,19 @@ def isotropic(c: Coefficients, dhi_w_m2: Expr, sky_view: Expr) -> Expr:
     return dhi_w_m2 * sky_view
 
 
-@model("transposition", "hourly", gives=SKY_DIFFUSE, reference="Koronakis (1986)", confirmed_by=_YANG)
+@model(
+    "transposition", "hourly", gives=SKY_DIFFUSE, valid=_FACING_UP,
+    reference="Koronakis (1986)", confirmed_by=_YANG,
+)  # fmt: skip
 def koronakis(c: Coefficients, dhi_w_m2: Expr, cos_tilt: Expr) -> Expr:
     """By tilt alone; a wall gets two thirds of the diffuse."""
     return dhi_w_m2 * (2 + cos_tilt) / 3
 
 
-@model("transposition", "hourly", gives=SKY_DIFFUSE, reference="Badescu (2002)", confirmed_by=_YANG)
+@model(
+    "transposition", "hourly", gives=SKY_DIFFUSE, valid=_FACING_UP,
+    reference="Badescu (2002)", confirmed_by=_YANG,
+)  # fmt: skip
 def badescu(c: Coefficients, dhi_w_m2: Expr, tilt_deg: Expr) -> Expr:
     """By tilt alone: (3 + cos 2t)/4."""
     return dhi_w_m2 * (3 + (2 * tilt_deg).radians().cos()) / 4

@@ -54,7 +54,7 @@ def run_study(study: Study, fitter: Fitter | None = fit_model, others: Estimates
         if model.is_published:
             results.estimates[model.name, "published"] = estimate(study, model)
         if is_observed and (fit := try_fit(study, model, fitter, results)):
-            outside = _is_outside(model) | _is_beyond(fit)
+            outside = _is_outside(study, model) | _is_beyond(fit)
             results.estimates[model.name, "local"] = _completed(
                 study, fit.held_out(pl.col("is_scored")), outside
             )
@@ -71,7 +71,8 @@ def prepared(study: Study, models: Iterable[Model]) -> Study:
 
 def estimate(study: Study, model: Model, values: Values | None = None) -> pl.DataFrame:
     """The model's results for the study's rows, with its published coefficients or with these."""
-    return _completed(prepared(study, [model]), model.expression(values), _is_outside(model))
+    study = prepared(study, [model])
+    return _completed(study, model.expression(values), _is_outside(study, model))
 
 
 def try_fit(
@@ -115,13 +116,10 @@ def _completed(study: Study, value: Expr, is_extrapolated: Expr) -> pl.DataFrame
     return study.complete(value).with_columns(study.rows.select(is_extrapolated=is_extrapolated).to_series())
 
 
-def _is_outside(model: Model) -> Expr:
-    outside = [~pl.col(name).is_between(low, high) for name, (low, high) in _ranges(model).items()]
+def _is_outside(study: Study, model: Model) -> Expr:
+    ranges = {name: span for name, span in model.valid.items() if name in study.rows.columns}
+    outside = [~pl.col(name).is_between(low, high) for name, (low, high) in ranges.items()]
     return pl.any_horizontal(pl.repeat(False, pl.len()), *outside).fill_null(False)
-
-
-def _ranges(model: Model) -> dict[str, tuple[float, float]]:
-    return {name: span for name, span in model.valid.items() if name in {*model.inputs, "latitude"}}
 
 
 def _is_beyond(fit: LocalFit) -> Expr:

@@ -73,7 +73,7 @@ HOURLY_PLANE_ESTIMATES = Table(
     "hourly_plane_estimates",
     "One row a transposition model, fit, route, plane (with a sensor or not) and sunlit hour.",
     key=("station", "route", "model", "fit", "plane", "start_utc"),
-    columns=(c.STATION, ROUTE, MODEL, FIT, c.PLANE, c.START_UTC, c.POA),
+    columns=(c.STATION, ROUTE, MODEL, FIT, c.PLANE, c.START_UTC, c.POA, EXTRAPOLATED),
 )
 
 MEAN_DAYS = Table(
