@@ -29,7 +29,7 @@ def serve(project: Project, port: int, say: Say) -> None:
     deployments = build(project)
     server.check_configured(otherwise="or unset it, and `heliobase serve` starts its own")
     with server.connected(say, port) as url:
-        _refuse_another_project(project, deployments)
+        _take_over(project, deployments)
         say(f"Serving on {url.removesuffix('/api')} until you press Ctrl-C:\n{describe(project)}")
         prefect.serve(*deployments, limit=1, print_starting_message=False)
 
@@ -55,7 +55,7 @@ def deploy(project: Project, pool: str, queue: str | None) -> None:
                 f"{suggest(pool, [known.name for known in client.read_work_pools()])}\n"
                 f'To make it: prefect work-pool create --type process "{pool}"'
             ) from None
-        _refuse_another_project(project, deployments)
+        _take_over(project, deployments)
         for deployment in deployments:
             deployment.paused = False  # as `serve` leaves them when it stops
             deployment.apply()
@@ -104,16 +104,21 @@ def _schedules(project: Project, key: str) -> list[Schedule]:
         ) from None
 
 
-def _refuse_another_project(project: Project, deployments: list[RunnerDeployment]) -> None:
-    """Two folders of one name would take turns at a deployment, and one of them stop being run."""
+def _take_over(project: Project, deployments: list[RunnerDeployment]) -> None:
+    """Prepare to replace the deployments of these names that the server already has."""
     with get_client(sync_client=True) as client:
         for deployment in deployments:
             try:
-                other = Path(client.read_deployment_by_name(deployment.full_name).parameters["project"])
-            except (ObjectNotFound, KeyError):
+                old = client.read_deployment_by_name(deployment.full_name)
+            except ObjectNotFound:
                 continue
+            # Two folders of one name would take turns at a deployment, and one of them stop being run.
+            other = Path(old.parameters.get("project", project.root))
             if other != project.root and (other / "stations").is_dir():
                 raise ConfigError(
                     f"The deployment {deployment.full_name} belongs to {other}. Give this project another "
                     "`name` under [schedule] in heliobase.toml, or delete that deployment."
                 )
+            if not deployment.schedules:  # Prefect would take that to mean "as before"
+                for schedule in old.schedules:
+                    client.delete_deployment_schedule(old.id, schedule.id)

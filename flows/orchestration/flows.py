@@ -1,12 +1,12 @@
 """The flows: a run that a person asked for, and the two that run on a schedule."""
 
-import contextlib
-from collections.abc import Callable, Iterator
+import logging
 from contextvars import ContextVar
 from datetime import UTC, datetime
 from typing import Any
 
-from prefect import State, flow, get_run_logger, task
+from prefect import State, Task, flow, get_run_logger, task
+from prefect.exceptions import FailedRun
 from prefect.states import Completed, Failed
 
 import heliobase
@@ -24,7 +24,6 @@ SILENT = "Silent"
 
 _WAIT_FOR_A_WRITER_S = 6 * 3600
 _TROUBLES_IN_A_STATE = 20
-_EXPECTED = (ConfigError, WarehouseError, OSError)
 _OPTIONS: dict[str, Any] = {"version": heliobase.__version__, "persist_result": False, "retries": 0}
 
 _asked: ContextVar[tuple[Plan, Say]] = ContextVar("asked")
@@ -48,6 +47,10 @@ def run_now(plan: Plan, say: Say, dask: str | None) -> RunSummary:
 @flow(name="heliobase-run", **_OPTIONS)
 def _run(project: str, fit: str, full: bool, dask: str | None) -> State[Any]:
     """`heliobase run`."""
+    return _run_as_asked(dask)  # Dask pickles a flow's own code, and could not pickle `_asked`
+
+
+def _run_as_asked(dask: str | None) -> State[Any]:
     summary = _main_job(*_asked.get(), dask)
     return final_state(troubles_of(summary), [], summary)
 
@@ -61,7 +64,7 @@ def update(project: str, stations: list[str] | None = None, backfill: bool = Fal
         stations: Only these stations. By default, all.
         backfill: Check the stored logger data, and recompute every period from it.
     """
-    return _scheduled(project, stations, "keep", backfill, then=())
+    return _scheduled(project, stations, backfill, publishes=False)
 
 
 @flow(name="heliobase-publish", **_OPTIONS)
@@ -73,7 +76,7 @@ def publish(project: str, stations: list[str] | None = None, backfill: bool = Fa
         stations: Update and fit only these stations. Reports and exports always cover all.
         backfill: Check the stored logger data, and recompute every period from it.
     """
-    return _scheduled(project, stations, "refit", backfill, then=(_report, _export))
+    return _scheduled(project, stations, backfill, publishes=True)
 
 
 def troubles_of(summary: RunSummary) -> list[str]:
@@ -95,19 +98,20 @@ def final_state(troubles: list[str], silences: list[str], result: RunSummary | N
     return Completed(name=SILENT, message="\n".join(lines), data=result) if lines else Completed(data=result)
 
 
-def _scheduled(
-    root: str, stations: list[str] | None, fit: Fit, backfill: bool, then: tuple[Callable[..., Any], ...]
-) -> State[Any]:
+def _scheduled(root: str, stations: list[str] | None, backfill: bool, *, publishes: bool) -> State[Any]:
     log, troubles, silences = get_run_logger(), list[str](), list[str]()
-    with _noted_in(troubles):
-        warehouse = plan_run(root, stations).warehouse
-        with warehouse.writing(_WAIT_FOR_A_WRITER_S):
+    for name in ("prefect.flow_runs", "prefect.engine"):
+        logging.getLogger(name).addFilter(_is_not_an_echo)
+    fit: Fit = "refit" if publishes else "keep"
+    try:
+        with plan_run(root, stations).warehouse.writing(_WAIT_FOR_A_WRITER_S):
             plan = plan_run(root, stations, fit, backfill)  # the files may have changed during the wait
             troubles += troubles_of(_main_job(plan, log.debug, plan.project.settings.schedule.dask))
             silences += silent_stations(plan, datetime.now(UTC))
-        for step in then:
-            with _noted_in(troubles, f"{step.__name__.lstrip('_')} failed: "):
-                step(root)
+            troubles += _failure_of(_report, root) if publishes else []
+        troubles += _failure_of(_export, root) if publishes else []  # it takes the lock itself
+    except (ConfigError, WarehouseError, OSError) as error:
+        troubles.append(str(error))
     for line in silences:
         log.warning(line)
     return final_state(troubles, silences)
@@ -119,8 +123,8 @@ def _main_job(plan: Plan, say: Say, dask: str | None) -> RunSummary:
     create_artifacts(plan, summary, before)
     log = get_run_logger()
     for outcome in summary.outcomes:
-        for notice in outcome.notices:
-            log.info("%s: %s", outcome.station or "SMN", notice)
+        if outcome.notices:
+            log.info("\n  ".join([f"{outcome.station or 'SMN'}:", *outcome.notices]))
     for line in troubles_of(summary):
         log.warning(line)
     return summary
@@ -142,10 +146,11 @@ def _export(root: str) -> None:
             get_run_logger().info(notice)
 
 
-@contextlib.contextmanager
-def _noted_in(troubles: list[str], prefix: str = "") -> Iterator[None]:
-    """A fault that is not heliobase's own ends up in the run's state, in its own words."""
-    try:
-        yield
-    except _EXPECTED as error:
-        troubles.append(f"{prefix}{error}")
+def _failure_of(step: Task[..., Any], root: str) -> list[str]:
+    state = step(root, return_state=True)
+    return [f"The {step.name} failed: {state.result(raise_on_failure=False)}"] if state.is_failed() else []
+
+
+def _is_not_an_echo(record: logging.LogRecord) -> bool:
+    """Prefect raises a failed state once it is recorded, and would log that as a crash, with a traceback."""
+    return not (record.exc_info and isinstance(record.exc_info[1], FailedRun))

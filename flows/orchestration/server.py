@@ -19,10 +19,7 @@ from heliobase.flows.steps.job import Say
 _FLUSH_S = 30
 _STOP_S = 30
 _LOOPBACK = "127.0.0.1"
-_DEFAULTS = {
-    settings.PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY: False,
-    settings.PREFECT_DEPLOYMENTS_CLEAR_SCHEDULES_ON_EMPTY: True,  # or "never" would keep the old schedule
-}
+_DEFAULTS = {settings.PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY: False}
 
 
 def configured_url() -> str | None:

@@ -13,6 +13,8 @@ import threading
 import time
 from typing import TextIO
 
+_BARE = {"PREFECT_UI_ENABLED": "false", "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false"}
+
 
 def main(port: int | None) -> None:
     parent, report = _take_the_pipes()
@@ -30,7 +32,7 @@ def main(port: int | None) -> None:
     except OSError as error:
         sys.exit(f"port {port} cannot be used ({error.strerror}). Choose another with --port.")
     url = f"http://127.0.0.1:{listener.getsockname()[1]}/api"
-    os.environ |= {"PREFECT_API_URL": url} if port is not None else {"PREFECT_UI_ENABLED": "false"}
+    os.environ |= _BARE if port is None else {"PREFECT_API_URL": url}
 
     import filelock
     import uvicorn

@@ -37,7 +37,9 @@ def check_closed(project: Project) -> None:
 
 def _last_value(tables: StationTables, station: Station, until: datetime) -> datetime | None:
     """A logger that writes only missing values is as silent as one that writes nothing."""
-    is_logged = pl.col("logged_value").is_not_null() & pl.col("source").is_in(list(station.sources))
+    is_logged = pl.coalesce("logged_value", "value").is_not_null() & pl.col("source").is_in(
+        list(station.sources)
+    )
     end = pl.col("start_utc") + pl.duration(seconds=pl.col("duration_s").cast(pl.Int64))
     for year in reversed(tables.parts("flagged_readings")):
         readings = tables.scan("flagged_readings", year).filter(is_logged, pl.col("start_utc") <= until)

@@ -10,7 +10,6 @@ from typing import Any
 from prefect import State, Task, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 from prefect.states import Failed
-from prefect.utilities.annotations import quote
 
 from heliobase.config import ConfigError
 from heliobase.flows import pipeline
@@ -27,19 +26,21 @@ _progress: ContextVar[Say] = ContextVar("progress", default=quietly)
 """Not an argument, since a terminal cannot be sent to a worker."""
 
 
+class _Order:
+    """What a task works on. Prefect and Dask would each take a dataclass apart in search of futures."""
+
+    def __init__(self, plan: Plan, before: Outcome) -> None:
+        self.plan, self.before, self.release = plan, before, release()
+
+
 def run_tasks(plan: Plan, say: Say, dask: str | None) -> RunSummary:
     """The main job, within a flow run. The caller holds the warehouse's lock."""
     with cluster.runner(dask) if dask else contextlib.nullcontext() as workers, _progress_to(say):
-        summary = RunSummary(_here(_begin, plan=quote(plan)), {name: Outcome(name) for name in plan.stations})
+        shared = _here(_begin, order=_Order(plan, Outcome(None)))
+        summary = RunSummary(shared, {name: Outcome(name) for name in plan.stations})
         for stage in _STAGES:
             calls = {
-                name: {
-                    "stage": stage,
-                    "station": name,
-                    "plan": quote(_for_station(plan, name)),
-                    "before": quote(outcome),
-                    "code": release(),
-                }
+                name: {"stage": stage, "station": name, "order": _Order(_for_station(plan, name), outcome)}
                 for name, outcome in summary.stations.items()
                 if outcome.failure is None
             }
@@ -74,23 +75,24 @@ RETRIED: dict[str, Any] = {
 
 
 @task(name="begin", task_run_name="begin", **RETRIED)
-def _begin(plan: Plan) -> Outcome | State[Any]:
-    outcome = Outcome(None)
+def _begin(order: _Order) -> Outcome | State[Any]:
+    outcome = copy.deepcopy(order.before)
     with pipeline.failure_recorded(outcome):
-        outcome = pipeline.begin(plan, _progress.get())
+        outcome = pipeline.begin(order.plan, _say())
     return _judged(outcome)
 
 
 @task(name="station", task_run_name="{stage} {station}", **RETRIED)
-def _stage(stage: str, station: str, plan: Plan, before: Outcome, code: str) -> Outcome | State[Any]:
-    outcome = replace(copy.deepcopy(before), may_pass=False)  # a retry starts from `before` too
+def _stage(stage: str, station: str, order: _Order) -> Outcome | State[Any]:
+    plan = order.plan
+    outcome = replace(copy.deepcopy(order.before), may_pass=False)  # a retry starts from `before` too
     with pipeline.failure_recorded(outcome):
-        if code != release():
+        if order.release != release():
             raise ConfigError("The worker has another release of heliobase than the run. Install the same.")
         if not plan.warehouse.exists():
             raise ConfigError(f"The worker does not see {plan.warehouse.folder}. Share it under that path.")
         step: Callable[[Plan, Outcome, Say], Outcome] = getattr(pipeline, stage)
-        step(plan, outcome, _progress.get())
+        step(plan, outcome, _say())
     return _judged(outcome)
 
 
@@ -100,7 +102,7 @@ def _judged(outcome: Outcome) -> Outcome | State[Any]:
     message = outcome.failure or "; ".join(outcome.rejected)
     get_run_logger().warning(message)
     if outcome.may_pass:
-        _progress.get()(f"{outcome.station or 'SMN'}: waiting for a fault to pass: {message}")
+        _say()(f"{outcome.station or 'SMN'}: waiting for a fault to pass: {message}")
     return Failed(message=message, data=outcome)
 
 
@@ -122,6 +124,11 @@ def _for_station(plan: Plan, name: str) -> Plan:
     stations = plan.project.stations
     needed = {other: stations[other] for other in (name, stations[name].models_from) if other}
     return replace(plan, project=replace(plan.project, stations=needed), stations=(name,))
+
+
+def _say() -> Say:
+    """Dask pickles a task's own code, and could not pickle the variable itself."""
+    return _progress.get()
 
 
 @contextlib.contextmanager

@@ -1,0 +1,89 @@
+"""`heliobase run` through Prefect, as a person at a terminal meets it."""
+
+import os
+import signal
+import socket
+import sqlite3
+import sys
+from contextlib import closing
+from datetime import date
+
+import pytest
+
+from heliobase.warehouse.layout import Warehouse
+from support.operations import add_station, count, toa5
+from support.servers import HELIOBASE, Process, environment
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture
+def project(tmp_path):
+    return add_station(tmp_path / "p", one=toa5(date(2020, 3, 1), 1))
+
+
+def start(project, env):
+    return Process(project.with_name("log"), env, *HELIOBASE, "run", "--no-fit", "--project", project)
+
+
+def recorded(home, query, *values):
+    with closing(sqlite3.connect(home / "prefect.db")) as database:
+        return database.execute(query, values).fetchall()
+
+
+def last_run(home):
+    return recorded(home, "select id, state_name from flow_run where deployment_id is null order by created")[
+        -1
+    ]
+
+
+def test_a_clean_run_is_quiet_is_recorded_and_leaves_no_process(project, home):
+    env = environment(home)
+    del env["DO_NOT_TRACK"]
+    with start(project, env) as job:
+        job.until(Warehouse(project).catalog_file.exists)
+        (server,) = [
+            child.environ() for child in job.survivors() if "server_process" in str(child.cmdline())
+        ][:1]
+        assert job.finish() == 0, job.said
+        assert job.survivors() == []
+
+    assert (server["DO_NOT_TRACK"], server["PREFECT_SERVER_ANALYTICS_ENABLED"]) == ("1", "false")
+    assert "read 144 rows" in job.said
+    assert not [word for word in ("INFO", "WARNING", "Warning", "ERROR", "Traceback") if word in job.said]
+    assert count(project, "readings") == 3 * 144
+    assert last_run(home)[1:] == ("Completed",)
+    done = recorded(
+        home,
+        "select name from task_run where state_name = 'Completed' and flow_run_id = ?",
+        last_run(home)[0],
+    )
+    assert {name for (name,) in done} == {"begin", "measure luj", "study luj", "complete luj"}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a test cannot press Ctrl-C in another console")
+def test_ctrl_c_ends_the_run_and_its_server_without_a_traceback(project, home):
+    warehouse = Warehouse(project)
+    with warehouse.writing_station("luj"), start(project, environment(home)) as job:
+        job.until(warehouse.manifest_file(None).exists)
+
+        os.killpg(job.pid, signal.SIGINT)
+
+        assert job.finish() == 130
+        assert job.survivors() == []
+    assert "Traceback" not in job.said
+    assert last_run(home)[1:] == ("Crashed",)
+    with warehouse.writing():
+        assert warehouse.exists()
+
+
+def test_a_configured_server_that_does_not_answer_is_named_and_nothing_is_changed(project, home):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{deaf.getsockname()[1]}/api"
+        with start(project, environment(home, PREFECT_API_URL=f"http://ana:secret@{address}")) as job:
+            assert job.finish() == 2
+
+    assert f"The Prefect server at http://{address} does not answer" in job.said
+    assert not [word for word in ("Traceback", "secret") if word in job.said]
+    assert not Warehouse(project).folder.exists()
