@@ -26,10 +26,10 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Points:
-    """A list of sentences, each with the words that it opens on."""
+    """A list. Each item has the words that it opens on, its sentence, and any small print."""
 
     kind: ClassVar = "points"
-    items: Sequence[tuple[str, str]]
+    items: Sequence[tuple[str, ...]]
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,11 @@ class Field:
         value = row[self.value] if isinstance(self.value, str) else self.value(row)
         if isinstance(value, Cell):
             return value
-        return Cell(words.format_field(value, self.spec or ""), style="" if self.spec is None else "number")
+        return Cell(words.format_field(value, self.spec or ""), style=self.style)
+
+    @property
+    def style(self) -> str:
+        return {None: "", "iso": "name"}.get(self.spec, "number")
 
 
 @dataclass(frozen=True)

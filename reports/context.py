@@ -32,18 +32,33 @@ class Edition:
         return Figure(name, caption, images, (round(72 * WIDTH), round(72 * canvas.height)), data)
 
     def table(
-        self, name: str, caption: str, data: pl.DataFrame, fields: Sequence[Field], **more: Any
+        self,
+        name: str,
+        caption: str,
+        data: pl.DataFrame,
+        fields: Sequence[Field],
+        shown: pl.DataFrame | None = None,
+        **more: Any,
     ) -> Table:
+        """`shown` are the rows for the page, if not all of `data`."""
+        shown = data if shown is None else shown
         cells = [
-            [field.cell(row, self.words) for field in fields] for row in data.head(_MOST_ROWS).to_dicts()
+            [field.cell(row, self.words) for field in fields] for row in shown.head(_MOST_ROWS).to_dicts()
         ]
-        if data.height > _MOST_ROWS:
-            caption += " " + self.words("page.cut", shown=_MOST_ROWS, rows=data.height)
+        if shown.height > _MOST_ROWS:
+            caption += " " + self.words("page.cut", shown=_MOST_ROWS, rows=shown.height)
         return Table(name, caption, fields, cells, data, **more)
 
     def field(self, column: str, spec: str | None = None, **values: Any) -> Field:
         """A column of a query under its usual header."""
         return Field(self.words(f"header.{column}", **values), column, spec)
+
+    def route(self, name: str) -> str:
+        return self.words(f"route.{name}", separation=self.project.settings.models.separation_for_planes)
+
+    def credit_of(self, station: Station) -> str:
+        terms = zip(("credit", "licence"), self.terms_of(station), strict=True)
+        return " ".join(self.words(f"page.{key}", text=text.rstrip(".")) for key, text in terms if text)
 
     def name_of(self, station: Station, most: int | None = None) -> str:
         """A simulated station says so wherever it is named."""
@@ -91,5 +106,6 @@ class Report(Edition):
         canvas.sign(
             self.words("page.source", name=label(self.station.name, 50), first=first, last=last),
             self.words("page.simulated_figure") if self.station.simulated else "",
+            self.credit_of(self.station),
         )
         return super().figure(name, canvas, caption, data)

@@ -70,7 +70,11 @@ _STYLE = {
     "svg.hashsalt": "heliobase",
     "pdf.fonttype": 42,
 }
-_UNDATED = {"svg": {"Date": None, "Creator": None, "Type": None}, "pdf": {"CreationDate": None}, "png": {}}
+_UNDATED: dict[str, dict[str, str | None]] = {
+    "svg": {"Date": None, "Creator": None, "Type": None},
+    "pdf": {"CreationDate": None},
+    "png": {},
+}
 _NOT_FOR_XML = re.compile("[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
 _CHARACTER = 0.062
 """Inches that a character of a label takes, or a little more."""
@@ -104,6 +108,15 @@ def series_style(number: int) -> dict[str, Any]:
     }
 
 
+def _legend_columns(labels: Sequence[str]) -> int:
+    """As many as give the fewest rows that fit across the figure."""
+    for rows in range(1, len(labels)):
+        columns = np.array_split([len(text) for text in labels], math.ceil(len(labels) / rows))
+        if sum(0.42 + _CHARACTER * column.max() for column in columns) < WIDTH:
+            return len(columns)
+    return 1
+
+
 class Canvas:
     """A figure of `panels` axes in rows of `columns`, each `height` inches high."""
 
@@ -125,8 +138,7 @@ class Canvas:
         """`legend` has the labels that need room above the panels; `share` the axes that they share."""
         self.words, self._columns = words, min(columns or panels, panels)
         rows = math.ceil(panels / self._columns)
-        entry = 0.55 + _CHARACTER * max(map(len, legend), default=0)
-        self._legend, self._legend_columns = legend, max(int((WIDTH - 0.2) // entry), 1)
+        self._legend, self._legend_columns, self._rights = legend, _legend_columns(legend), ""
         top, bottom = 0.12 + 0.14 * title_lines + 0.17 * math.ceil(len(legend) / self._legend_columns), 0.62
         self.height = top + rows * height + (rows - 1) * gaps[1] + bottom
         spare = WIDTH - left - right - (self._columns - 1) * gaps[0]
@@ -149,10 +161,8 @@ class Canvas:
     def titles(self, titles: Sequence[str]) -> None:
         for number, (axes, title) in enumerate(zip(self.axes, titles, strict=True)):
             letter = f"({chr(ord('a') + number)}) " if 1 < len(self.axes) <= 26 else ""
-            room = int(axes.get_position().width * WIDTH / _CHARACTER) + 2
-            axes.set_title(
-                letter + "\n".join(label(line, room - len(letter)) for line in title.split("\n", 1))
-            )
+            room = int(axes.get_position().width * WIDTH / _CHARACTER) + 3
+            axes.set_title("\n".join(label(line, room) for line in (letter + title).split("\n", 1)))
 
     def labels(self, x: str = "", y: str = "") -> None:
         """One label for each axis, in the middle of all the panels."""
@@ -178,6 +188,8 @@ class Canvas:
             **look,
         )
         bar.outline.set_visible(False)
+        if bar.solids:
+            bar.solids.set_edgecolor("face")  # or hairlines show between the shades
         if isinstance(image.norm, LogNorm):
             bar.minorticks_off()
             bar.formatter = ticker.FuncFormatter(lambda count, _: self.words.number(round(count)))
@@ -213,8 +225,9 @@ class Canvas:
         )
         axes.set_xlim(0.5, 12.5)
 
-    def sign(self, source: str, warning: str = "") -> None:
-        """Where the data is from, and any warning, at the foot."""
+    def sign(self, source: str, warning: str, rights: str) -> None:
+        """Where the data is from, and any warning, at the foot. The rights go in the SVG's metadata."""
+        self._rights = label(rights, 1000)
         foot = {"y": 0.05 / self.height, "fontsize": 6.5}
         self.figure.text(x=0.005, s=source, color=GREY, **foot)
         self.figure.text(x=0.995, s=warning, color=VERMILION, weight="bold", ha="right", **foot)
@@ -222,10 +235,13 @@ class Canvas:
     def save(self, suffix: str, dpi: int = 200) -> bytes:
         for axes in self.figure.axes:
             for axis in (axes.xaxis, axes.yaxis):
+                if not axis.get_label_text():
+                    axis.set_label_coords(0, 0)  # or every tick is measured, to place an empty label
                 if type(axis.get_major_formatter()) is ticker.ScalarFormatter:
                     axis.set_major_formatter(_LocalTicks(self.words))
         buffer = io.BytesIO()
-        self.figure.savefig(buffer, format=suffix, dpi=dpi, metadata=_UNDATED[suffix])
+        rights = {"Rights": self._rights} if suffix == "svg" and self._rights else {}
+        self.figure.savefig(buffer, format=suffix, dpi=dpi, metadata=_UNDATED[suffix] | rights)
         return buffer.getvalue()
 
     def _place(self, x: float, y: float, width: float, height: float) -> tuple[float, float, float, float]:

@@ -1,7 +1,8 @@
 """The index, which sets the stations side by side."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 import polars as pl
 
@@ -50,7 +51,7 @@ def summarise(report: Report, link: str) -> Summary:
         "winners": pl.concat(
             [
                 *purposes,
-                report.winners.filter(family="transposition", quantity="poa").with_columns(
+                report.winners.filter(family="transposition", scale="hourly").with_columns(
                     purpose=pl.col("route")
                 ),
             ]
@@ -108,8 +109,8 @@ class _Index:
             [summary.frames[name] for summary in self.summaries.values()], how="vertical_relaxed"
         )
 
-    def table(self, name: str, rows: pl.DataFrame, fields: Sequence[Field], note: str = "") -> Table:
-        return self.edition.table(name, self.words(f"caption.{name}"), rows, fields, note=note)
+    def table(self, name: str, rows: pl.DataFrame, fields: Sequence[Field], **more: Any) -> Table:
+        return self.edition.table(name, self.words(f"caption.{name}"), rows, fields, **more)
 
     def stations(self) -> Table:
         field = self.edition.field
@@ -185,7 +186,7 @@ class _Index:
             Field(words("header.rmse_pct"), "published_rmse_pct", ".1f"),
         ]
         note = " ".join(f"[{number}] {caveat(words, text)}" for number, text in enumerate(caveats, 1))
-        yield self.table("best_models", winners.sort(order, maintain_order=True), fields, note)
+        yield self.table("best_models", winners.sort(order, maintain_order=True), fields, note=note)
 
     def published(self) -> Iterator[Block]:
         scores = self.rows("published")
@@ -208,10 +209,9 @@ class _Index:
             return Field(self.edition.name_of(self.summaries[station].station), cell, ".1f")
 
         fields = [self.edition.field("model"), *map(column, stations)]
-        shown = self.table("published_separation", scores.select("model").unique(maintain_order=True), fields)
-        yield replace(
-            shown, data=scores.select("station", "name", "simulated", "model", "n", "rmse_pct", "mbe_pct")
-        )
+        models = scores.select("model").unique(maintain_order=True)
+        data = scores.select("station", "name", "simulated", "model", "n", "rmse_pct", "mbe_pct")
+        yield self.table("published_separation", data, fields, shown=models)
 
     def terms(self) -> Table:
         field = self.edition.field

@@ -21,7 +21,6 @@ MISSING = "–"
 
 _NO_BREAK, _THIN = "\N{NO-BREAK SPACE}", "\N{NARROW NO-BREAK SPACE}"
 _SPANISH_MARKS = str.maketrans({".": ",", ",": _THIN})
-_NAMES_AND_NUMBERS = re.compile(r"[A-Z]+|\d+|page|\w+_\w+")
 _SPACE_BEFORE_UNIT = re.compile(r"(?<=\}) (?=%|W/m|MJ/m|kWh/m|min\b)")
 
 
@@ -49,24 +48,6 @@ class Words(string.Formatter):
     def get(self, key: str, fallback: str, /, **values: Any) -> str:
         """For names that grow outside the report, as those of QC tests do."""
         return self(key, **values) if key in entries() else fallback
-
-    def translated(self, text: str) -> str:
-        """A sentence that the warehouse holds in English. One that `said` does not know stays so, and says it."""
-        found = self._by_pattern(text)
-        return self("word.untranslated", text=text) if found is None else found
-
-    def _by_pattern(self, text: str) -> str | None:
-        if _NAMES_AND_NUMBERS.fullmatch(text):
-            return text
-        for key, (english, _) in entries().items():
-            pattern = (
-                re.sub(r"\\{(\w+)\\}", r"(?P<\1>.+)", re.escape(english)) if key.startswith("said.") else None
-            )
-            if pattern and (match := re.fullmatch(pattern, text)):
-                parts = {name: self._by_pattern(part) for name, part in match.groupdict().items()}
-                if None not in parts.values():
-                    return self(key, **parts)
-        return None
 
     def format_field(self, value: Any, format_spec: str = "") -> str:
         if "|" in format_spec:

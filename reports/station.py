@@ -40,7 +40,7 @@ def station_page(report: Report, warnings: Sequence[str] = ()) -> Page:
         subtitle=" · ".join(subtitle),
         sections=[Section(name, words(f"title.{name}"), blocks) for name, blocks in found.items() if blocks],
         warnings=[*[words("page.simulated")] * station.simulated, *period_notice(report), *warnings],
-        credit=credit_of(report, station),
+        credit=report.credit_of(station),
         labels={"station": station.id, "simulated": station.simulated},
     )
 
@@ -55,11 +55,6 @@ def place_of(edition: Edition, station: Station) -> str:
         east=east if station.longitude >= 0 else west,
         altitude=station.altitude_m,
     )
-
-
-def credit_of(edition: Edition, station: Station) -> str:
-    terms = zip(("credit", "licence"), edition.terms_of(station), strict=True)
-    return " ".join(edition.words(f"page.{key}", text=text.rstrip(".")) for key, text in terms if text)
 
 
 def period_notice(edition: Edition) -> list[str]:

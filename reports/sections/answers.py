@@ -17,12 +17,15 @@ PURPOSES: dict[str, Row] = {
     "hourly_dni": {"family": "separation", "scale": "hourly", "quantity": "dni"},
     "hourly_beam": {"family": "separation", "scale": "hourly", "quantity": "beam"},
     "daily_diffuse": {"family": "separation", "scale": "daily", "quantity": "dhi"},
-    "monthly_diffuse": {"family": "separation", "scale": "monthly", "quantity": "dhi"},
+    "monthly_diffuse": {"family": "separation", "scale": "monthly", "quantity": "dhi", "needs": "nothing"},
+    "monthly_diffuse_sunshine": {"scale": "monthly", "quantity": "dhi", "needs": "sunshine"},
     "profile": {"family": "profile", "quantity": "ghi"},
     "daily_sunshine": {"scale": "daily", "quantity": "ghi", "needs": "sunshine"},
     "monthly_sunshine": {"scale": "monthly", "quantity": "ghi", "needs": "sunshine"},
     "daily_temperature": {"scale": "daily", "quantity": "ghi", "needs": "temperature"},
     "monthly_temperature": {"scale": "monthly", "quantity": "ghi", "needs": "temperature"},
+    "daily_both": {"scale": "daily", "quantity": "ghi", "needs": "both"},
+    "monthly_both": {"scale": "monthly", "quantity": "ghi", "needs": "both"},
 }
 """The comparison that answers each purpose."""
 
@@ -41,8 +44,8 @@ def blocks(report: Report) -> Iterator[Block]:
     if advice := [*_advice(report), *_planes(report)]:
         yield Paragraph(words("answer.how_chosen"))
         yield Points(advice)
-        if report.record["days"] < 365:
-            yield Paragraph(words("answer.short_record"), is_warning=True)
+        if report.record["months_of_year"] < 12:
+            yield Paragraph(words("answer.short_record", **report.record), is_warning=True)
     yield from map(Paragraph, _unranked(report))
 
 
@@ -85,10 +88,10 @@ def _measured(report: Report) -> list[str]:
     ].to_list()
 
 
-def _advice(report: Report) -> Iterator[tuple[str, str]]:
+def _advice(report: Report) -> Iterator[tuple[str, ...]]:
     for purpose, comparison in PURPOSES.items():
         for row in report.winners.filter(**comparison).to_dicts():
-            yield report.words(f"purpose.{purpose}") + ".", " ".join(_verdict(report, row))
+            yield report.words(f"purpose.{purpose}") + ".", *_verdict(report, row)
 
 
 def _choice(report: Report, row: Row) -> str:
@@ -119,7 +122,7 @@ def _planes(report: Report) -> Iterator[tuple[str, str]]:
     words = report.words
     for plane in report.data.records("planes"):
         routes = report.winners.filter(
-            family="transposition", quantity="poa", plane=plane["plane"]
+            family="transposition", scale="hourly", plane=plane["plane"]
         ).to_dicts()
         sentences = [words(f"answer.{row['route']}", choice=_choice(report, row)) for row in routes]
         if any(row["n"] < _FEW["hourly"] for row in routes):

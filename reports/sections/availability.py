@@ -160,6 +160,9 @@ def _heat_maps(report: Report, components: list[Row]) -> Figure:
     canvas = Canvas(words, len(components), 1, height=1.45, right=0.8, legend=[words("legend.sunrise")])
     sun = report.data.rows("sun_times")
     sun = sun.upsample("date", every="1d") if sun.height else sun
+    rises, sets = sun["sunrise_h"].drop_nulls().sort(), sun["sunset_h"].drop_nulls().sort()
+    is_within_the_day = rises.len() > 0 and rises[-1] < sets[0] and abs(report.station.latitude) < 65
+    daylight = (max(rises[0] - 1, 0), min(sets[-1] + 1, 24)) if is_within_the_day else (0, 24)
     line = []
     for axes, row in zip(canvas.axes, components, strict=True):
         fine_enough = (s for s in _SLOTS_S if s >= row["longest_s"] and days * 86400 / s <= _MOST_CELLS)
@@ -177,8 +180,8 @@ def _heat_maps(report: Report, components: list[Row]) -> Figure:
                 pl.when(pl.col(column).diff().abs().fill_null(0) < 12).then(column)
             ).to_series()
             line = axes.plot(day_number(sun["date"]) + 0.5, hours, color=VERMILION, lw=0.9)
-        axes.set(facecolor=PALE, ylim=(0, 24), yticks=range(0, 25, 6))
-        canvas.colour_bar(shown, "W/m²", beside=axes)
+        axes.set(facecolor=PALE, yticks=range(0, 25, 3), ylim=daylight)
+        canvas.colour_bar(shown, "W/m²", beside=axes, extend="max")
     canvas.date_axis(canvas.axes[0], first, last)
     canvas.titles([words.variable(row["variable"]) for row in components])
     canvas.labels(y=words("axis.standard_time"))

@@ -84,7 +84,7 @@ def _closure(report: Report) -> Iterator[Figure]:
     ]
     if found[0].is_empty():
         return
-    canvas = _canvas(report, 2, ["tolerance"], height=2.1, share="y", gaps=(0.3, 0))
+    canvas = _canvas(report, 2, ["tolerance"], height=2.1, share="y", gaps=(0.48, 0))
     for axes, grid, cells in zip(canvas.axes, panels.values(), found, strict=True):
         image = density(axes, cells, *grid, pl.concat(found)["n"].max())
     by_zenith, by_time = canvas.axes
@@ -173,7 +173,9 @@ def _sun_path(report: Report, components: list[Row]) -> Iterator[Figure]:
         )
     if obstacles:
         canvas.legend(line)
-    compass_axis(report, axes, start)
+    compass_axis(report, axes, start, 30)
+    reached = start + step * cells["x"].sort()
+    axes.set_xlim(max(reached[0] - 15, start), min(reached[-1] + 15 + step, start + 360))
     axes.set(facecolor=PALE, ylim=(0, min(row["highest_sun_deg"] + 5, 90)))
     canvas.labels(words("axis.sun_azimuth"), words("axis.sun_altitude"))
     canvas.colour_bar(shown, words(f"axis.highest_{row['variable']}"))

@@ -70,11 +70,8 @@ def _findings(report: Report, found: pl.DataFrame) -> Table:
     def size(row: Row) -> Cell:
         is_a_spell = row["unit"] == "h" and row["amount"] is not None
         whole_days = is_a_spell and row["amount"] >= 24 * (row["days"] or 1)
-        text = (
-            words("finding.whole_days" if whole_days else "finding.hours", **row)
-            if is_a_spell
-            else _size(words, row)
-        )
+        key = "whole_days" if whole_days else "hours" if (row["amount"] or 0) >= 1 else "minutes"
+        text = words(f"finding.{key}", minutes=60 * row["amount"], **row) if is_a_spell else _size(words, row)
         return Cell(text, aside=row["correction"] or "", style="prose")
 
     fields = [

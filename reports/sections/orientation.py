@@ -9,6 +9,7 @@ from matplotlib import colormaps
 from heliobase.reports.blocks import Block, Field, Figure, Heading
 from heliobase.reports.context import Report
 from heliobase.reports.drawing import INK, VERMILION, Canvas
+from heliobase.reports.language import capitalised
 from heliobase.reports.sections.checks import compass_axis
 
 _LEVELS = (0, 30, 40, 50, 60, 70, 80, 90, 95, 99, 100)
@@ -21,7 +22,7 @@ def blocks(report: Report) -> Iterator[Block]:
     yield Heading(words("title.orientation"))
     yield _map(report, grid.filter(period=grid["period"][0]))
     fields = [
-        Field(words("header.period"), lambda row: words(f"season.{row['period']}")),
+        Field(words("header.period"), lambda row: capitalised(words(f"season.{row['period']}"))),
         report.field("tilt_deg", ".0f"),
         Field(
             words("header.azimuth_deg"),
@@ -86,6 +87,6 @@ def _map(report: Report, grid: pl.DataFrame) -> Figure:
     canvas.colour_bar(filled, words("axis.share_of_best"), ticks=_LEVELS)
     canvas.legend(handles)
     caption = words(
-        "caption.orientations", season=words(f"season.{best['period']}"), way=words(f"route.{best['route']}")
+        "caption.orientations", season=words(f"season.{best['period']}"), way=report.route(best["route"])
     )
     return report.figure("orientations", canvas, caption, grid)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from heliobase.reports.blocks import Block, Field, Figure, Row, Table
@@ -14,6 +13,7 @@ from heliobase.reports.sections import orientation, ranking
 
 _STATISTICS = {"slope": (".3f", 1), "r2": (".3f", None), "rmse_pct": (".1f", None), "mbe_pct": ("+.1f", 0)}
 """Each one's format, and the value of a model without bias."""
+_MOST_CURVES = 3
 _SKIES = {"clear_kt": 0.6, "overcast_kt": 0.35}
 
 
@@ -30,7 +30,7 @@ def blocks(report: Report) -> Iterator[Block]:
         planes = [plane for plane in report.data.records("planes") if plane["plane"] in scored["plane"]]
         yield _mean_days(report, routes[0], planes, scored)
         for day in report.data.records("plane_days", route=routes[0], **_SKIES):
-            yield _day(report, routes[0], day)
+            yield _day(report, routes[0], day, _by_rmse(scored.filter(fit="published"))["model"].to_list())
     yield from orientation.blocks(report)
     yield from ranking.coefficients(report, "transposition", is_folded=True)
 
@@ -49,49 +49,59 @@ def _table(report: Report, route: str, scores: pl.DataFrame, *, is_folded: bool)
         Field(words("header.rmse_w_m2"), "rmse", ".1f"),
         report.field("mean_rank", ".1f"),
     ]
+    shown = scores.filter(pl.col("fit") != "in_sample")
     notes = [words("note.ties" if ranking.ties_in(scores) else "note.no_ties")]
     notes += [ranking.caveat(words, text) for text in scores["caveat"].drop_nulls().unique().sort()]
-    caption = words("caption.plane_table", route=words(f"route.{route}"))
+    caption = words("caption.plane_table", route=report.route(route))
     return report.table(
         f"planes_{route}",
         caption,
         scores,
         fields,
-        marked=ranking.ties_in(scores),
+        shown=shown,
+        marked=ranking.ties_in(shown),
         note=" ".join(notes),
         is_folded=is_folded,
     )
 
 
+def _by_rmse(scores: pl.DataFrame) -> pl.DataFrame:
+    """Each model and fit, the best over all the planes first."""
+    return (
+        scores.group_by("model", "fit")
+        .agg(pl.mean("rmse_pct"))
+        .sort("rmse_pct", "model", "fit")
+        .select("model", "fit")
+    )
+
+
 def _scores(report: Report, route: str, scores: pl.DataFrame) -> Figure:
-    words, models = report.words, scores["model"].unique().sort().to_list()
+    words, models = report.words, _by_rmse(scores).with_row_index("y")
     planes = [plane for plane in report.data.records("planes") if plane["plane"] in scores["plane"]]
-    titles, has_local = [_title(report, plane) for plane in planes], "local" in scores["fit"]
+    names = [label(words.model(model, fit), 40) for _, model, fit in models.rows()]
+    legend = [f"{label(plane['plane'], 20)}: {words('legend.plane', **plane)}" for plane in planes]
+    height = min(0.14 + 0.02 * len(planes), 0.3) * models.height
     canvas = Canvas(
-        words, len(_STATISTICS), height=0.1 * len(planes) * (len(models) + 1) + 0.1, share="y", gaps=(0.3, 0),
-        left=room_for([line for title in titles for line in title.split("\n")]),
-        legend=[*models, *[words("legend.hollow_local")] * has_local],
-    )  # fmt: skip
-    rows = {plane["plane"]: number for number, plane in enumerate(planes)}
-    looks = [series_style(number) | {"linestyle": "", "ms": 4} for number in range(len(models))]
+        words, len(_STATISTICS), height=height, left=room_for(names), share="y", gaps=(0.25, 0), legend=legend
+    )
     for axes, (column, (_, ideal)) in zip(canvas.axes, _STATISTICS.items(), strict=True):
-        for (model, fit), found in scores.group_by("model", "fit", maintain_order=True):
-            number = models.index(model)
-            y = found["plane"].replace_strict(rows) + (number + 1) / (len(models) + 1) - 0.5
-            axes.plot(found[column], y, **looks[number], mfc="none" if fit == "local" else None, mew=0.8)
+        handles = []
+        for number, plane in enumerate(planes):
+            found = scores.filter(plane=plane["plane"]).join(models, ["model", "fit"], maintain_order="left")
+            y = found["y"] + 0.7 * ((number + 0.5) / len(planes) - 0.5)
+            handles += axes.plot(
+                found[column], y, **series_style(number) | {"linestyle": "", "mew": 0, "ms": 4}
+            )
         if ideal is not None:
             axes.axvline(ideal, color=INK, lw=0.6)
-        for edge in range(1, len(planes)):
-            axes.axhline(edge - 0.5, color=GREY, lw=0.4)
         axes.set_xlabel(words(f"header.{column}"))
-        axes.locator_params("x", nbins=3)
-        axes.margins(x=0.1)
-        axes.grid(axis="x")
-    canvas.axes[0].set(ylim=(len(planes) - 0.5, -0.5), yticks=range(len(planes)), yticklabels=titles)
-    hollow = Line2D([], [], color=INK, marker="o", mfc="none", linestyle="", ms=4)
-    canvas.legend([*(Line2D([], [], **look) for look in looks), *[hollow] * has_local])
+        axes.locator_params("x", nbins=2 if column in ("slope", "r2") else 4, steps=[1, 2, 5, 10])
+        axes.margins(x=0.12)
+        axes.grid()
+    canvas.axes[0].set(ylim=(models.height - 0.5, -0.5), yticks=range(models.height), yticklabels=names)
+    canvas.legend(handles)
     return report.figure(
-        f"planes_{route}_scores", canvas, words("caption.plane_scores", route=words(f"route.{route}"))
+        f"planes_{route}_scores", canvas, words("caption.plane_scores", route=report.route(route))
     )
 
 
@@ -136,16 +146,20 @@ def _mean_days(report: Report, route: str, planes: list[Row], scores: pl.DataFra
             x, np.column_stack([day["estimated_q1_w_m2"], day["estimated_q3_w_m2"]]), "--", color=BLUE, lw=0.7
         )
         days.append(day.select(*(pl.lit(value).alias(key) for key, value in which.items()), pl.all()))
-        names.append(f"{plane['plane']}, {words.model(best['model'], best['fit'])}")
+        names.append(words.model(best["model"], best["fit"]))
     canvas.axes[0].set_ylim(0)
     canvas.legend([*measured, Patch(color=GREY, alpha=0.25, lw=0), *modelled, quartiles[0]])
-    caption = words("caption.plane_mean_days", route=words(f"route.{route}"), models="; ".join(names))
+    caption = words(
+        "caption.plane_mean_days",
+        route=report.route(route),
+        models=", ".join(names if len(set(names)) > 1 else names[:1]),
+    )
     return report.figure("planes_mean_days", canvas, caption, pl.concat(days))
 
 
-def _day(report: Report, route: str, day: Row) -> Figure:
+def _day(report: Report, route: str, day: Row, ranked: list[str]) -> Figure:
     words, hours = report.words, report.data.rows("plane_day", route=route, date=day["date"])
-    models = hours["model"].unique().sort().to_list()
+    models = [name for name in ranked if name in ranked[:_MOST_CURVES] or name == "isotropic"]
     planes = [plane for plane in report.data.records("planes") if plane["plane"] in hours["plane"]]
     canvas = _panels(report, planes, [*models, words("legend.measured")])
     for axes, name in zip(canvas.axes, (plane["plane"] for plane in planes), strict=True):
@@ -161,5 +175,5 @@ def _day(report: Report, route: str, day: Row) -> Figure:
         handles += axes.plot(measured["solar_time_h"], measured["observed_w_m2"], "o", color=INK, mew=0)
     canvas.axes[0].set_ylim(0)
     canvas.legend(handles)
-    caption = words(f"caption.plane_{day['sky']}_day", route=words(f"route.{route}"), **day, **_SKIES)
+    caption = words(f"caption.plane_{day['sky']}_day", route=report.route(route), **day, **_SKIES)
     return report.figure(f"planes_{day['sky']}_day", canvas, caption, hours)

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 from heliobase.reports.blocks import Block, Field, Figure, Row, Table
 from heliobase.reports.context import Report
 from heliobase.reports.drawing import BLUE, GREEN, GREY, INK, VERMILION, Canvas, series_style
-from heliobase.reports.language import capitalised
+from heliobase.reports.language import Words, capitalised
 from heliobase.reports.sections import ranking
 from heliobase.reports.sections.separation import every_month
 
@@ -22,7 +22,7 @@ def blocks(report: Report) -> Iterator[Block]:
     held_out = scores.filter(pl.col("fit") != "in_sample")
     if held_out.is_empty():
         return
-    yield _scores(report, scores)
+    yield _scores(report, scores, held_out)
     variants = held_out.select("model", "fit").unique().sort("model", "fit").to_dicts()
     yield _deviations(report, "month", report.data.rows("profile_deviation_by_month"), variants)
     best = (
@@ -37,7 +37,7 @@ def blocks(report: Report) -> Iterator[Block]:
     yield from ranking.coefficients(report, "profile", is_folded=True)
 
 
-def _scores(report: Report, scores: pl.DataFrame) -> Table:
+def _scores(report: Report, scores: pl.DataFrame, shown: pl.DataFrame) -> Table:
     words = report.words
     fields = [
         Field(words("header.component"), lambda row: capitalised(words(f"quantity.{row['quantity']}"))),
@@ -49,7 +49,12 @@ def _scores(report: Report, scores: pl.DataFrame) -> Table:
         report.field("r2", ".3f"),
     ]
     return report.table(
-        "profile_scores", words("caption.profile_scores"), scores, fields, note=words("note.variants")
+        "profile_scores",
+        words("caption.profile_scores"),
+        scores,
+        fields,
+        shown=shown,
+        note=words("note.variants") + f" {words('note.in_sample')}" * (shown.height < scores.height),
     )
 
 
@@ -115,13 +120,21 @@ def _mean_days(report: Report, variant: Row) -> Figure:
     return report.figure("profile_mean_days", canvas, caption, days)
 
 
+def _line(words: Words, a: float, b: float) -> str:
+    return f"{words.number(a, '.3f')} {'−' if b < 0 else '+'} {words.number(abs(b), '.3f')} kt"
+
+
 def _page_fit(report: Report) -> Iterator[Figure]:
     words, months = report.words, report.data.rows("kd_kt", scale="monthly", lowest_sun_deg=0)
     for fit in report.data.records("page_fit") if months.height else ():
+        local, published = (
+            _line(words, fit["a"], fit["b"]),
+            _line(words, fit["published_a"], fit["published_b"]),
+        )
         legend = [
             words("legend.months"),
-            words("legend.page_local", **fit),
-            words("legend.page_published", **fit),
+            words("legend.page_local", line=local),
+            words("legend.page_published", line=published),
         ]
         canvas = Canvas(words, height=2.2, right=0.62, widest=4.2, legend=legend)
         (axes,) = canvas.axes

@@ -149,6 +149,9 @@ def _skipped(report: Report) -> Iterator[Table]:
             Field(words("header.scale"), lambda row: words.get(f"scale.{row['scale']}", "")),
             Field(words("header.not_done"), lambda row: words.get(f"stage.{row['stage']}", row["stage"])),
             Field(words("header.concerns"), "concerns"),
-            Field(words("header.lacking"), lambda row: Cell(words.translated(row["reason"]), style="prose")),
+            Field(
+                words("header.lacking"),
+                lambda row: Cell(words.get(f"lack.{row['lack']}", row["reason"]), style="prose"),
+            ),
         ]
         yield report.table("skipped_studies", words("caption.skipped"), skipped, fields, is_folded=True)

@@ -27,7 +27,7 @@ _MOST_DOTS = 600
 
 
 def caveat(words: Words, text: str) -> str:
-    return words("caveat.independent", text=words.translated(text))
+    return words.get(f"caveat.{text}", f"{text}.")
 
 
 def leaders(ranking: pl.DataFrame, most: int) -> list[Row]:
@@ -61,6 +61,8 @@ def ranking_table(
 ) -> Table:
     words, first = report.words, ranking.row(0, named=True)
 
+    shown = ranking.filter(pl.col("fit") != "in_sample")
+
     def with_rank(column: str, rank: str, spec: str) -> Field:
         def cell(row: Row) -> Cell:
             place = "" if row[rank] is None else f"({words.number(row[rank])})"
@@ -78,7 +80,15 @@ def ranking_table(
         return Field(words("header.interval_95"), cell, spec)
 
     rmse, mbe, *others = (with_rank(*statistic) for statistic in _STATISTICS)
-    fields = [*model_fields(report), rmse, interval("rmse", ".1f"), mbe, interval("mbe", ".1f"), *others]
+    fields = [
+        *model_fields(report),
+        report.field("mean_rank", ".1f"),
+        rmse,
+        interval("rmse", ".1f"),
+        mbe,
+        interval("mbe", ".1f"),
+        *others,
+    ]
     mean = words.format_field(first["observed_mean"], ".0f" if first["unit"] == "W/m2" else ".2f")
     caption = words(
         "caption.ranking",
@@ -91,8 +101,8 @@ def ranking_table(
     notes += [words("note.own_rows")] * ("own_rows" in ranking["subset"])
     notes += [caveat(words, text) for text in ranking["caveat"].drop_nulls().unique().sort()]
     return report.table(
-        name, caption, ranking, [*fields, report.field("mean_rank", ".1f")],
-        marked=ties_in(ranking), note=" ".join(notes), is_folded=is_folded,
+        name, caption, ranking, fields, shown=shown,
+        marked=ties_in(shown), note=" ".join(notes), is_folded=is_folded,
     )  # fmt: skip
 
 
@@ -141,7 +151,16 @@ def cloud(
     """Points from the origin up to `top`: dots if they are few, or else a density, which is returned."""
     axes.set(xlim=(0, top[0]), ylim=(0, top[1]))
     if x.len() <= _MOST_DOTS:
-        axes.plot(x, y, "o", color=colours(0.75), ms=3.5 if x.len() < 60 else 2.4, mew=0, alpha=0.8)
+        axes.plot(
+            x.clip(0, top[0]),
+            y.clip(0, top[1]),
+            "o",
+            color=colours(0.75),
+            ms=3.5 if x.len() < 60 else 2.4,
+            mew=0,
+            alpha=0.8,
+            clip_on=False,
+        )
         return None
     bins = 50 if x.len() < 3000 else 80
     counts, *_ = np.histogram2d(y.clip(0, top[1]), x.clip(0, top[0]), bins, [(0, top[1]), (0, top[0])])
@@ -170,7 +189,7 @@ def estimated_against_measured(
         axes.locator_params(nbins=5, steps=[1, 2, 5, 10])
     if image:
         canvas.colour_bar(image, words(f"axis.count_{scale}"))
-    canvas.titles([f"{row['model']}\n{words('fit.' + row['fit'])}" for row, _ in found])
+    canvas.titles([f"{words('fit.' + row['fit'])}\n{row['model']}" for row, _ in found])
     quantity, unit = words(f"quantity.{models[0]['quantity']}"), words.unit(models[0]["unit"])
     canvas.labels(words("axis.measured", unit=unit), words("axis.estimated", unit=unit))
     yield report.figure(
@@ -183,12 +202,15 @@ def coefficients(report: Report, family: str, *, is_folded: bool) -> Iterator[Ta
     if fitted.height:
         by = "route" if family == "transposition" else "scale"
         fields = [
-            Field(words(f"header.{by}"), lambda row: words(f"{by}.{row[by]}")),
+            Field(
+                words(f"header.{by}"),
+                lambda row: report.route(row[by]) if by == "route" else words(f"scale.{row[by]}"),
+            ),
             report.field("model"),
             Field(words("header.coefficient"), "name"),
-            report.field("value", ".4f"),
-            report.field("standard_error", ".4f"),
-            report.field("published_value", ".4f"),
+            report.field("value", ".5g"),
+            report.field("standard_error", ".2g"),
+            report.field("published_value", ".5g"),
             report.field("n", "d"),
         ]
         yield report.table(

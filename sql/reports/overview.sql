@@ -31,6 +31,7 @@ select
     last_date,
     last_date - first_date + 1 as days,
     (select count(*) from logged_days) as logged_days,
+    (select count(distinct month(date)) from logged_days) as months_of_year,
     gap_days,
     gap_first_date,
     annual_ghi_mj_m2,

@@ -1,5 +1,5 @@
--- Up to two rows: the clearest day with a kt of $clear_kt or more, and the median one of those with
--- $overcast_kt or less. Days on which more planes are complete, and have estimates, come first.
+-- Up to two rows: the clearest day with a kt of $clear_kt or more, and the evenest with $overcast_kt or less.
+-- Days on which more planes are complete, and have estimates, come first.
 with estimated as (
     select plane, start_local::date as date
     from plane_pairs
@@ -8,17 +8,24 @@ with estimated as (
     having count(distinct start_local) >= 4
 ),
 
+skies as (
+    select start_local::date as date, stddev_pop(kt) / avg(kt) as unevenness
+    from hourly
+    where solar_altitude_deg > 10
+    group by date
+),
+
 candidates as (
-    select date, kt, count(*) as planes, if(kt >= $clear_kt, 'clear', 'overcast') as sky
+    select date, kt, unevenness, count(*) as planes, if(kt >= $clear_kt, 'clear', 'overcast') as sky
     from daily
     inner join daily_planes using (date)
     inner join estimated using (plane, date)
+    inner join skies using (date)
     where poa_mj_m2 is not null and (kt >= $clear_kt or kt <= $overcast_kt)
-    group by date, kt
-    qualify planes = max(planes) over (partition by sky)
+    group by date, kt, unevenness
 )
 
 select sky, date, kt
 from candidates
-qualify row_number() over (partition by sky order by kt desc, date) = if(sky = 'clear', 1, (count(*) over (partition by sky) + 1) // 2)
+qualify row_number() over (partition by sky order by planes desc, if(sky = 'clear', -kt, unevenness), date) = 1
 order by sky

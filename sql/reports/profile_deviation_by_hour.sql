@@ -8,6 +8,6 @@ select
     100 * (sum(estimated_w_m2) / sum(observed_w_m2) - 1) as deviation_pct,
     count(*) as months
 from profile_estimates
-where observed_w_m2 > $least_w_m2 and estimated_w_m2 is not null
+where is_scored and observed_w_m2 > $least_w_m2 and estimated_w_m2 is not null
 group by quantity, model, fit, solar_hour
 order by list_position(['ghi', 'dhi', 'beam'], quantity), model, fit, solar_hour
