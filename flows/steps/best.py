@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from heliobase.flows.steps import borrowing
-from heliobase.flows.steps.best_choices import choose, separate
+from heliobase.flows.steps import borrowing, subhourly
+from heliobase.flows.steps.best_choices import choose, fitted_state, separate
 from heliobase.flows.steps.job import Job
 from heliobase.transforms.best import bands
 from heliobase.transforms.best.choice import Choice
@@ -13,11 +13,13 @@ from heliobase.transforms.best.series import COMPONENTS, OBSERVED_ORIGINS, best_
 from heliobase.warehouse.engine import Engine
 
 _STEP = "best"
-_READ = ("hourly", "hourly_planes", "daily", "sunlit_intervals", "subhourly_fractions", "model_coefficients")
+_MEASURED = ("hourly", "hourly_planes", "daily", "sunlit_intervals")
 
 
 def run_best(job: Job) -> list[str]:
     """Call it once the studies of every station are done, since it may use those of `models_from`."""
+    if not job.full:
+        subhourly.refresh(job)  # a damaged file of these leaves the studies fresh
     lenders = borrowing.lenders(job)
     ranked = [*lenders, job.station]
     inputs = job.fingerprint(
@@ -25,8 +27,8 @@ def run_best(job: Job) -> list[str]:
         job.project.settings.coverage,
         job.project.settings.models,
         ranked,
-        [job.tables_of(station.id).checksum(*_READ) for station in ranked],
-        [borrowing.fitted_state(job, station) for station in ranked],
+        job.tables.checksum(*_MEASURED),
+        [fitted_state(job, station) for station in ranked],
     )
     if not job.tables.is_fresh(_STEP, inputs):
         job.say("making the best estimate")
@@ -57,7 +59,7 @@ def make_best(
         "hourly_best": hourly,
         "hourly_best_planes": planes,
         "best_models": _listing(choices),
-        "model_stats": borrowing.scores(job, choices, sunlit, separation.kd, daily),
+        "model_stats": borrowing.scores(job, choices, sunlit.select("start_utc", kd=separation.kd)),
     }
     return tables | _sums(job, hourly, planes), bands.gather([errors, *plane_errors])
 

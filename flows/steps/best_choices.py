@@ -7,12 +7,14 @@ import polars as pl
 from heliobase.config import Station
 from heliobase.flows.steps import borrowing, learned
 from heliobase.flows.steps.job import Job
+from heliobase.flows.steps.studies_parts import PARTS
 from heliobase.flows.steps.subhourly import published_fractions
 from heliobase.models.registry import all_models
 from heliobase.models.subhourly_other import boosted_trees
 from heliobase.transforms.best.choice import Choice, Ranking
 from heliobase.transforms.best.series import Separation
 from heliobase.transforms.best.subhourly import runnable_models
+from heliobase.warehouse.store import WHOLE
 
 _FINE_S = 600
 """Readings up to this long show enough of the clouds' flicker for the sub-hourly models to win."""
@@ -76,9 +78,17 @@ def separate(job: Job, hours: pl.DataFrame, choice: Choice) -> Separation:
     return Separation(kd, (published["duration_s"] <= _FINE_S).fill_null(False))
 
 
+def fitted_state(job: Job, station: Station) -> list[str]:
+    """Changes with a station's rankings and fits, not with what its best estimate adds to their tables."""
+    tables = job.tables_of(station.id)
+    studies = [tables.checksum("model_stats", "model_coefficients", part=part.name) for part in PARTS]
+    return [*studies, tables.checksum("learned_models", part=WHOLE)]
+
+
 def _ranking(job: Job, station: Station) -> Ranking:
     tables = job.tables_of(station.id)
-    stats = tables.scan("model_stats").filter(pl.col("subset").is_in(["all", "own_rows"]))
+    stats = pl.concat(tables.scan("model_stats", part.name) for part in PARTS)
+    stats = stats.filter(pl.col("subset").is_in(["all", "own_rows"]))
     # A lender that this run left out may still hold local fits.
     stats = stats.filter(fit="published") if job.fit == "none" else stats
     return Ranking(station, stats.collect(), tables.read("model_coefficients"))

@@ -8,11 +8,12 @@ from heliobase.models.subhourly_other import boosted_trees
 from heliobase.transforms.best import learned
 from heliobase.transforms.best.features import describe_slots
 from heliobase.transforms.best.record import MINUTE_S, RECORD_COLUMNS, ghi_record
+from heliobase.transforms.studies.folds import FOLDS
+from heliobase.transforms.studies.separation import hourly_study
+from heliobase.warehouse.store import WHOLE
 
 _GROW, _APPLY = "learn", "learned"
 _NAME = boosted_trees.name
-_NO_FRACTIONS = pl.Schema({"start_utc": pl.Datetime("us"), "kd": pl.Float64()})
-NO_FOLDS = pl.DataFrame(schema={"start_utc": pl.Datetime("us"), "fold": pl.Int32()})
 
 
 class Sky:
@@ -39,6 +40,9 @@ class Sky:
             self._slots[key] = describe_slots(record, self.station, averaged_to_s, slot_s)
         return self._slots[key]
 
+    def beam(self, year: str | None = None) -> pl.LazyFrame:
+        return learned.observed_beam(self.tables.scan("sunlit_intervals", year))
+
 
 def site(station: Station) -> dict[str, object]:
     """What the models take from a station file."""
@@ -46,43 +50,48 @@ def site(station: Station) -> dict[str, object]:
     return {key: str(getattr(station, key)) for key in sorted(keys)}
 
 
-def learn(job: Job, hours: pl.DataFrame) -> list[str]:
-    """Learn from those `hours` (`start_utc`, `fold`) with `is_scored`, and estimate them all. Gives notices."""
-    sky, folds = Sky(job, job.station), hours.filter("is_scored").select("start_utc", "fold")
-    problem = None if job.fit == "none" or folds.is_empty() else learned.why_unavailable()
-    if job.fit == "none" or folds.is_empty() or problem:
-        job.tables.keep_only(_GROW, [])
-        job.tables.keep_only(_APPLY, [])
-        return [f"Skipped {_NAME}: {problem}."] if problem else []
-
-    inputs = job.fingerprint(job.tables.checksum("sunlit_intervals"), site(job.station), _summary(folds))
-    if not job.tables.is_fresh(_GROW, inputs) and not (job.fit == "keep" and _can_keep(job, sky)):
-        job.say(f"learning {_NAME}")
-        trees = grow(sky, sky.lengths(), folds, [*hours["fold"].unique().sort(), learned.ALL_FOLDS])
-        lack = f"it needs {learned.FEWEST_HOURS} hours of GHI with DNI or DHI outside each fold"
-        notices = [f"Skipped {_NAME}: {lack}."] if trees.is_empty() else []
+def learn(job: Job) -> list[str]:
+    """Bring the station's own trees and their estimates up to date, as `job.fit` allows. Gives notices."""
+    if job.fit == "none":
+        forget(job, _GROW, _APPLY)
+        return []
+    sky = Sky(job, job.station)
+    read = job.tables.checksum("sunlit_intervals", "hourly")
+    inputs = job.fingerprint(read, site(job.station), job.project.settings.models.min_solar_altitude_deg)
+    if job.fit == "refit" and not job.tables.is_fresh(_GROW, inputs):
+        trees, problem = pl.DataFrame(), None
+        if (hours := scored_hours(job, job.station)).len() and not (problem := learned.why_unavailable()):
+            job.say(f"learning {_NAME}")
+            trees = grow(sky, sky.lengths(), hours, [*range(FOLDS), learned.ALL_FOLDS])
+            if trees.is_empty():
+                problem = f"it needs {learned.FEWEST_HOURS} hours of GHI with DNI or DHI outside each fold"
+        notices = [f"Skipped {_NAME}: {problem}."] if problem else []
         job.tables.write(_GROW, inputs, {"learned_models": trees}, notices=notices)
-
-    trees = stored_trees(job, job.station.id, job.station.id)
-    apply(job, _APPLY, sky, trees, hours.select("start_utc", "fold"))
-    return job.tables.notices(_GROW)
+    apply(job, _APPLY, sky, WHOLE)
+    return job.tables.notices(_GROW) + list(dict.fromkeys(job.tables.notices(_APPLY)))
 
 
-def stored_trees(job: Job, station: str, trained_at: str) -> pl.DataFrame:
-    return job.tables_of(station).scan("learned_models").filter(trained_at=trained_at).collect()
+def forget(job: Job, *steps: str) -> None:
+    for step in steps:
+        job.tables.keep_only(step, [])
 
 
-def grow(teacher: Sky, lengths: list[float], folds: pl.DataFrame, without: list[int]) -> pl.DataFrame:
+def scored_hours(job: Job, station: Station) -> pl.Series:
+    """The hours that every other local fit of separation learns from."""
+    study = hourly_study(job.tables_of(station.id).read("hourly"), station, job.project.settings)
+    return study.rows.filter("is_scored")["start_utc"]
+
+
+def grow(teacher: Sky, lengths: list[float], hours: pl.Series, without: list[int]) -> pl.DataFrame:
     """Rows of `learned_models` for readings of each length; none unless every length can be served.
 
     Trees learn from readings as long as those that they will be given: the teacher's shorter ones
     are averaged, and where it has too few of those, it is the pupil's that will be.
     """
-    beam = learned.observed_beam(teacher.tables.scan("sunlit_intervals")).collect()
     taught, grown = teacher.lengths(), []
     for length in lengths:
         for averaged_to_s in [length, *(longer for longer in taught if longer > length)]:
-            if (trees := _grow_at(teacher, averaged_to_s, beam, folds, without)) is not None:
+            if (trees := _grow_at(teacher, averaged_to_s, hours, without)) is not None:
                 grown.append(trees.with_columns(duration_s=length, trained_at=pl.lit(teacher.station.id)))
                 break
         else:
@@ -90,18 +99,15 @@ def grow(teacher: Sky, lengths: list[float], folds: pl.DataFrame, without: list[
     return pl.concat(grown) if grown else pl.DataFrame()
 
 
-def apply(job: Job, step: str, sky: Sky, trees: pl.DataFrame, folds: pl.DataFrame) -> None:
-    """Store the diffuse fractions that these trees give. Only the years that changed are run."""
-    years = sky.years if trees.height else []
-    teacher = trees["trained_at"][0] if years else ""
-    what = job.fingerprint(site(job.station), teacher, trees["trees"].to_list() if years else None)
+def apply(job: Job, step: str, sky: Sky, part: str) -> None:
+    """Store what the trees in this part of `learned_models` give. Only the years that changed are run."""
+    years = sky.years if part in job.tables.parts("learned_models") else []
+    what = (site(job.station), job.tables.checksum("learned_models", part=part))
     for year in years:
-        local_year = (pl.col("start_utc") + job.station.utc_offset).dt.year()
-        held_out = folds.filter(local_year == int(year))
-        inputs = job.fingerprint(what, job.tables.checksum("sunlit_intervals", part=year), _summary(held_out))
+        inputs = job.fingerprint(what, job.tables.checksum("sunlit_intervals", part=year))
         if not job.tables.is_fresh(step, inputs, year):
-            fractions = _estimate(sky, year, trees, held_out).with_columns(trained_at=pl.lit(teacher))
-            job.tables.write(step, inputs, {"learned_fractions": fractions}, year)
+            fractions, notices = _estimate(sky, year, job.tables.read("learned_models", part))
+            job.tables.write(step, inputs, {"learned_fractions": fractions}, year, notices)
     job.tables.keep_only(step, years)
 
 
@@ -109,43 +115,32 @@ def stored_fractions(job: Job, trained_at: str) -> pl.LazyFrame:
     return job.tables.scan("learned_fractions").filter(trained_at=trained_at).select("start_utc", "kd")
 
 
-def _grow_at(
-    teacher: Sky, reading_s: float, beam: pl.DataFrame, folds: pl.DataFrame, without: list[int]
-) -> pl.DataFrame | None:
-    slot_s = learned.slot_length(reading_s, beam)
-    slots = [
-        teacher.slots(year, lengths, reading_s, slot_s)
+def _grow_at(teacher: Sky, reading_s: float, hours: pl.Series, without: list[int]) -> pl.DataFrame | None:
+    slot_s, station = learned.slot_length(reading_s, teacher.beam()), teacher.station
+    known = [
+        learned.examples(teacher.slots(year, lengths, reading_s, slot_s), beam, hours, station, slot_s)
         for year in teacher.years
         if (lengths := [length for length in teacher.lengths(year) if length <= reading_s])
+        and (beam := teacher.beam(year).collect()).height
     ]
-    if not slots:
-        return None
-    trees = learned.grow(learned.examples(pl.concat(slots), beam, folds, teacher.station, slot_s), without)
+    trees = learned.grow(pl.concat(known), without) if known else None
     return None if trees is None else trees.with_columns(averaged_to_s=reading_s, slot_s=slot_s)
 
 
-def _estimate(sky: Sky, year: str, trees: pl.DataFrame, folds: pl.DataFrame) -> pl.DataFrame:
-    """An hour in which the logger's interval changed is estimated from its shorter readings."""
-    estimates = [pl.DataFrame(schema=_NO_FRACTIONS)]
+def _estimate(sky: Sky, year: str, trees: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
+    """Kept trees may not take these readings: a logger's interval can change, and a release's features."""
+    if problem := learned.why_unavailable():
+        return pl.DataFrame(), [f"Skipped {_NAME}: {problem}."]
+    estimates, notices = [], []
     for length in sky.lengths(year):
         own = trees.filter(duration_s=length)
-        slots = sky.slots(year, [length], own["averaged_to_s"][0], own["slot_s"][0])
-        estimates.append(learned.estimate(slots, own, folds))
-    return pl.concat(estimates).unique("start_utc", keep="first").sort("start_utc")
-
-
-def _can_keep(job: Job, sky: Sky) -> bool:
-    return serves(stored_trees(job, job.station.id, job.station.id), sky)
-
-
-def serves(trees: pl.DataFrame, sky: Sky) -> bool:
-    """Whether stored trees take these readings: a logger's interval can change, and a release's features."""
-    if trees.is_empty() or not sky.years or not set(sky.lengths()) <= set(trees["duration_s"]):
-        return False
-    first = trees.row(0, named=True)
-    slots = sky.slots(sky.years[-1], [first["duration_s"]], first["averaged_to_s"], first["slot_s"])
-    return learned.fits_features(first["trees"], slots)
-
-
-def _summary(folds: pl.DataFrame) -> int:
-    return int(folds.hash_rows().bitwise_xor() or 0)
+        slots = sky.slots(year, [length], own["averaged_to_s"][0], own["slot_s"][0]) if own.height else None
+        if slots is not None and learned.fits_features(own["trees"][0], slots):
+            estimates.append(learned.estimate(slots, own, sky.station))
+        else:
+            notices.append(f"Skipped {_NAME} on readings of {length / 60:g} min: it needs a run that refits.")
+    if not estimates:
+        return pl.DataFrame(), notices
+    # An hour in which the logger's interval changed is estimated from its shorter readings.
+    hours = pl.concat(estimates).unique("start_utc", keep="first").sort("start_utc")
+    return hours.with_columns(trained_at=pl.lit(trees["trained_at"][0])), notices

@@ -15,10 +15,9 @@ _STEP = "subhourly"
 def extra_estimates(job: Job, hours: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
     """`model`, `fit`, `start_utc` and `kd` for those of `hours` that have readings of GHI, and notices.
 
-    `hours` are the sunlit ones with GHI: `start_utc`, the observed `kd` where one is scored, and `fold`.
+    `hours` are the sunlit ones with GHI: `start_utc`, and the observed `kd` where one is scored.
     """
-    run_published(job)
-    notices = learned.learn(job, hours.select("start_utc", "fold", is_scored=pl.col("kd").is_not_null()))
+    notices = refresh(job)
     published = published_fractions(job).select("model", pl.lit("published").alias("fit"), "start_utc", "kd")
     local = learned.stored_fractions(job, job.station.id).select(
         model=pl.lit(boosted_trees.name), fit=pl.lit("local"), start_utc="start_utc", kd="kd"
@@ -29,11 +28,17 @@ def extra_estimates(job: Job, hours: pl.DataFrame) -> tuple[pl.DataFrame, list[s
     return estimates.collect(), notices + (_left_out(job) if hours["kd"].count() else [])
 
 
+def refresh(job: Job) -> list[str]:
+    """Bring the stored fractions of all these models up to date. Gives notices."""
+    _run_published(job)
+    return learned.learn(job)
+
+
 def published_fractions(job: Job) -> pl.LazyFrame:
     return job.tables.scan("subhourly_fractions").select("model", "start_utc", "duration_s", "kd")
 
 
-def run_published(job: Job) -> None:
+def _run_published(job: Job) -> None:
     """Only the years that changed are run."""
     years = job.tables.parts("sunlit_intervals")
     for year in years:

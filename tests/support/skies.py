@@ -2,11 +2,13 @@
 
 import functools
 from datetime import date, timedelta
+from unittest import mock
 
 import polars as pl
 
 from heliobase.demo import LUJAN, simulate
 from heliobase.transforms.geometry import with_sun
+from heliobase.transforms.studies.fitting import CannotFit, fit_model
 from support.projects import make_station
 
 STATION = make_station(altitude_m=20, climate="Cfa")
@@ -39,3 +41,14 @@ def without(hours, where, *components):
     """These hours with the components lost where the condition holds."""
     names = [f"{name}_w_m2" for name in components] + (["beam_w_m2"] if "dni" in components else [])
     return hours.with_columns(pl.when(~where).then(name).alias(name) for name in names)
+
+
+def few_fits(*names):
+    """Within it a run fits these equations alone, and the learned model. The others take most of its time."""
+
+    def fit(study, model, **options):
+        if model.name not in names:
+            raise CannotFit("left out of this test")
+        return fit_model(study, model, **options)
+
+    return mock.patch("heliobase.flows.steps.studies.fit_model", fit)

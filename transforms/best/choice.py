@@ -28,7 +28,7 @@ class Choice:
 
 @dataclass(frozen=True)
 class Ranking:
-    """A station's `model_stats` (subset `all` is enough) and `model_coefficients`."""
+    """A station's `model_stats` (subsets `all` and `own_rows`) and `model_coefficients`."""
 
     station: Station
     stats: pl.DataFrame
@@ -76,11 +76,11 @@ class Ranking:
             family=family,
             scale=scale,
             quantity=quantity,
-            subset="all",
         )
 
     def _first(self, rows: pl.DataFrame, suits: Callable[[str], bool] = lambda _: True) -> Choice | None:
-        for row in rows.sort("rmse", "model", "fit").iter_rows(named=True):
+        """A model that was scored on rows of its own is taken only if no ranked one suits."""
+        for row in rows.sort(pl.col("subset") != "all", "rmse", "model", "fit").iter_rows(named=True):
             if suits(row["model"]):
                 is_local = row["fit"] == "local"
                 values = self._values(row["family"], row["scale"], row["route"], row["model"])

@@ -8,12 +8,11 @@ import polars as pl
 from heliobase.models.model import Values
 from heliobase.models.outputs import LOWEST_BEAM_ALTITUDE_DEG
 from heliobase.models.profiles import collares_pereira_rabl_rt
+from heliobase.transforms.studies.study import MJ_M2_PER_W_M2
 
 LONGEST_GAP_H = 3
 LONGEST_END_GAP_H = 2
 """At the start or end of a day there is one hour to lean on, not two."""
-
-MJ_M2_PER_W_M2 = 3600 / 1e6
 
 _GHI, _BEAM, _TOP = pl.col("ghi_w_m2"), pl.col("beam_w_m2"), pl.col("extraterrestrial_w_m2")
 

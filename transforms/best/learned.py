@@ -18,15 +18,16 @@ import polars as pl
 from heliobase.config import Station
 from heliobase.transforms.best.features import CARRIED
 from heliobase.transforms.best.record import diffuse_share, period_start
+from heliobase.transforms.studies.folds import with_folds
 
 ALL_FOLDS = -1
-"""The `fold` of the final fit, and of the hours that no fit has seen."""
+"""The `fold` of the final fit, which is the one that other stations borrow."""
 
 FEWEST_HOURS = 100
-"""About ten days. From a fortnight's record the trees are already level with the published models."""
+"""About ten days. On so short a record the trees stay near the models that they start from."""
 
 _SLOTS_S = (600, 720, 900, 1200, 1800, 3600)
-_MOST_SLOTS = 70_000  # three years
+_MOST_SLOTS = 50_000  # as many as two years have
 _LEAST_COVERAGE = 0.8
 _ROUNDS = 150
 _PARAMETERS = {
@@ -70,16 +71,16 @@ def observed_beam(intervals: pl.LazyFrame) -> pl.LazyFrame:
     return intervals.select("start_utc", "duration_s", beam_w_m2=beam.clip(0)).drop_nulls()
 
 
-def slot_length(reading_s: float, beam: pl.DataFrame) -> int:
+def slot_length(reading_s: float, beam: pl.LazyFrame) -> int:
     """The shortest slot that holds whole readings of GHI and of the beam, and divides the hour."""
-    beam_s = beam.select(pl.col("duration_s").quantile(0.5)).item() or reading_s
+    beam_s = beam.select(pl.col("duration_s").quantile(0.5)).collect().item() or reading_s
     return next((s for s in _SLOTS_S if s % reading_s == 0 and s % beam_s == 0), _SLOTS_S[-1])
 
 
 def examples(
-    slots: pl.DataFrame, beam: pl.DataFrame, folds: pl.DataFrame, station: Station, slot_s: int
+    slots: pl.DataFrame, beam: pl.DataFrame, hours: pl.Series, station: Station, slot_s: int
 ) -> pl.DataFrame:
-    """The slots of the hours in `folds` (`start_utc`, `fold`) that have a beam, with `fold` and `kd`."""
+    """The slots of these hours that have a beam, with their `fold` and observed `kd`."""
     seconds = pl.col("duration_s")
     observed = (
         beam.filter(seconds <= slot_s)
@@ -87,7 +88,8 @@ def examples(
         .agg(beam_w_m2=(pl.col("beam_w_m2") * seconds).sum() / seconds.sum(), beam_s=seconds.sum())
     )
     return (
-        slots.join(folds.rename({"start_utc": "hour_utc"}), on="hour_utc", maintain_order="left")
+        slots.with_columns(_folds(slots, station))
+        .filter(pl.col("hour_utc").is_in(hours.implode()))
         .join(observed, on="start_utc", maintain_order="left")
         .filter(pl.min_horizontal("beam_s", seconds) >= _LEAST_COVERAGE * slot_s, pl.col("ghi_w_m2") > 0)
         .with_columns(kd=(1 - pl.col("beam_w_m2") / pl.col("ghi_w_m2")).clip(0, 1))
@@ -104,16 +106,19 @@ def grow(known: pl.DataFrame, folds: Iterable[int]) -> pl.DataFrame | None:
     return pl.DataFrame(_side_by_side(lambda fold: _grow_without(known, fold), folds))
 
 
-def estimate(slots: pl.DataFrame, trees: pl.DataFrame, folds: pl.DataFrame) -> pl.DataFrame:
-    """`start_utc` and `kd` of each hour. One in `folds` is left to the trees that never saw its fold."""
+def estimate(slots: pl.DataFrame, trees: pl.DataFrame, station: Station) -> pl.DataFrame:
+    """`start_utc` and `kd` of each hour, by the trees that never saw its fold, or else by the final ones.
+
+    That holds for hours without DNI too: their estimates then have the very errors that were scored.
+    """
     import lightgbm
 
     texts = dict(trees.select("fold", "trees").iter_rows())
     fold = pl.when(pl.col("fold").is_in(list(texts))).then("fold").otherwise(ALL_FOLDS)
-    slots = slots.join(
-        folds.rename({"start_utc": "hour_utc"}), on="hour_utc", how="left", maintain_order="left"
+    fold_of, features = (
+        _folds(slots, station).to_frame().select(fold).to_series().to_numpy(),
+        _features(slots),
     )
-    fold_of, features = slots.select(fold).to_series().to_numpy(), _features(slots)
     kd = slots["prior"].to_numpy().astype(np.float64)
 
     def correct(fold: int) -> None:
@@ -153,6 +158,10 @@ def _grow_without(known: pl.DataFrame, fold: int) -> dict[str, object]:
         "end_utc": seen["hour_utc"][-1] + timedelta(hours=1),
         "trees": lightgbm.train(_PARAMETERS, data, _ROUNDS).model_to_string(),
     }
+
+
+def _folds(slots: pl.DataFrame, station: Station) -> pl.Series:
+    return with_folds(slots.select(date=(pl.col("hour_utc") + station.utc_offset).dt.date()), "week")["fold"]
 
 
 def _features(slots: pl.DataFrame) -> pl.DataFrame:

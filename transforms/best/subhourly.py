@@ -1,6 +1,5 @@
 """The published models that run on the logger's own interval, averaged to hours."""
 
-
 import polars as pl
 
 from heliobase.config import Station
