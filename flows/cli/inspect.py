@@ -94,7 +94,7 @@ def _print_weather(file: Path, weather: "SmnFile") -> None:
 
 def _print_survey(file: Path, found: "Survey", project: Path) -> None:
     from heliobase.transforms.readers.formats import get_format
-    from heliobase.transforms.readers.source_block import source_block
+    from heliobase.transforms.readers.source_block import source_blocks
 
     _say(str(file), style="bold")
     _fact("Format", f"{found.format} ({get_format(found.format).title})")
@@ -111,8 +111,7 @@ def _print_survey(file: Path, found: "Survey", project: Path) -> None:
     ).as_posix()
     several = " Take those that you need." * (len(found.tables) > 1)
     _say(f"\n# Paste at the end of a station file, and settle each line marked CHECK.{several}")
-    stem = file.name.partition(".")[0]
-    _say("\n\n".join(source_block(table, stem, files) for table in found.tables))
+    _say(source_blocks(found.tables, file.name.partition(".")[0], files))
 
 
 def _print_table(table: "TableSurvey") -> None:

@@ -98,7 +98,10 @@ def spanish_excel(text):
 
 RESAVINGS = {
     "as written": str,
-    **{name: lambda text, name=name: text.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "cp850")},
+    **{
+        name: lambda text, name=name: text.encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252", "cp850")
+    },
     "crlf": lambda text: text.replace("\n", "\r\n"),
     "cr": lambda text: text.replace("\n", "\r"),
     "cr cr lf": lambda text: text.replace("\n", "\r\r\n"),
@@ -128,8 +131,12 @@ RESAVINGS = {
     "dotted dates": lambda text: rewritten(text, stamp="{:%d.%m.%Y %H:%M:%S}".format),
     "iso with T": lambda text: rewritten(text, stamp=datetime.isoformat),
     "bare midnights": lambda text: text.replace(" 00:00:00", ""),
-    "short month": lambda text: rewritten(text, stamp=lambda t: f"{t:%d}-{MONTHS[t.month - 1][:3]}-{t:%y %H:%M}"),
-    "long month": lambda text: rewritten(text, stamp=lambda t: f"{t.day} de {MONTHS[t.month - 1]} de {t:%Y %H:%M}"),
+    "short month": lambda text: rewritten(
+        text, stamp=lambda t: f"{t:%d}-{MONTHS[t.month - 1][:3]}-{t:%y %H:%M}"
+    ),
+    "long month": lambda text: rewritten(
+        text, stamp=lambda t: f"{t.day} de {MONTHS[t.month - 1]} de {t:%Y %H:%M}"
+    ),
     "a. m.": lambda text: rewritten(text, ";", comma, lambda t: twelve_hours(t, "a.\u00a0m.", "p.\u00a0m.")),
     "AM": lambda text: rewritten(text, stamp=lambda t: twelve_hours(t, "AM", "PM")),
     "serials": lambda text: rewritten(text, stamp=serial),
@@ -140,4 +147,4 @@ RESAVINGS = {
     "workbook of text": lambda text: workbook(text, typed=False),
     "gzip": lambda text: gzip.compress(text.encode()),
     "zip": zipped,
-}  # fmt: skip
+}

@@ -81,5 +81,6 @@ class Arrays:
         sample = [row[:width] for row in sample_rows(run["text"].head(20).to_list(), self.separator)]
         return Header(self.separator, unique_names([""] * width), width, named=False, sample=sample)
 
-    def last_line_of(self, array_id: int) -> int:
-        return self.rows.filter(pl.col("array") == array_id)[LINE][-1]
+    def last_whole_line(self, array_id: int) -> int | None:
+        lines = self.rows.filter(pl.col("array") == array_id, pl.col(LINE) != (self.unfinished_line or 0))
+        return lines[LINE][-1] if lines.height else None

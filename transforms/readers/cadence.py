@@ -15,6 +15,7 @@ RUN = 12
 """So many equal steps in a row are another interval, not gaps."""
 _SHUFFLED = 0.1
 """With this share of steps in each direction, the rows are in no order of time."""
+_COUNTERS = ("RECORD", "RECNBR")
 _DAY_US = 86_400_000_000
 _UNITS = {"d": _DAY_US, "h": 3_600_000_000, "min": 60_000_000, "s": 1_000_000, "ms": 1_000}
 
@@ -86,7 +87,7 @@ def _contradiction(rows: pl.DataFrame, steps: NDArray[np.int64], interval: timed
     stated = interval // timedelta(microseconds=1)
     moves = steps[steps > 0]
     repeats = len(steps) >= RUN and len(moves) < 0.6 * len(steps)
-    if repeats and rows.drop(LINE).n_unique() > 1.6 * rows[STAMP].n_unique():
+    if repeats and rows.drop(LINE, *_COUNTERS, strict=False).n_unique() > 1.6 * rows[STAMP].n_unique():
         return "several different rows share each stamp, as when its time of day or its seconds are missing"
     if not len(moves):
         return None

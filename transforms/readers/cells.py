@@ -43,6 +43,11 @@ def is_date(cell: str) -> bool:
     return _DATE_CELL.fullmatch(cell) is not None
 
 
+def is_serial(cell: str) -> bool:
+    """A spreadsheet's count of days, from 1982 to 2064."""
+    return re.fullmatch(r"[345]\d{4}(?:[.,]\d+)?", cell) is not None
+
+
 def is_time(cell: str) -> bool:
     return _TIME_CELL.fullmatch(cell) is not None
 

@@ -18,7 +18,7 @@ _NAMES = {
     "tmin": (r"(?:t|temp\w*|air ?t\w*) ?min|min\w* temp",),
     "temperature": (
         r"temp out|temp air|air ?t|t ?air|t ?amb|ta\b",
-        r"temp(?:erature|eratura)?(?: avg| c| f)?$",
+        r"^temp(?:erature|eratura)?(?: avg| c| f)?$",
     ),
     "rain": (r"(?:rain|lluvia|precip\w*|prcp)(?: mm| in)?(?: tot)?$",),
     "humidity": (r"out hum|rh\b|hr\b|rel\w* hum|humedad", r"hum(?:idity)?$"),
@@ -32,7 +32,8 @@ _NOT_THE_READING = re.compile(
 )
 _EXTREME = re.compile(r"\b(?:max\w*|min|minim\w*|hi|high|low)\b")
 _UNIT_WORDS = {"wm2": "W/m2", "kw": "kW/m2", "mj": "MJ/m2", "kj": "kJ/m2", "mv": "mV", "uv": "uV"}
-_EXAMPLE = "only an example, as no column was recognised"
+EXAMPLE = "only an example, as no column was recognised"
+_STRANGE_UNIT = "the file gives the unit as"
 _DAILY_UNITS = ((50, "MJ/m2"), (500, "W/m2"), (12_000, "Wh/m2"), (50_000, "kJ/m2"))
 """For a day's radiation, by the largest value that each unit can give."""
 
@@ -62,7 +63,8 @@ def guess_columns(table: TableSurvey) -> list[Guess]:
         if variable in ("tmax", "tmin") and not daily:
             continue
         named = (column for pattern in patterns for column in free if _is_named(column, variable, pattern))
-        if guess := next(filter(None, (_with_unit(variable, column, daily) for column in named)), None):
+        fitting = filter(None, (_with_unit(variable, column, daily) for column in named))
+        if guess := min(fitting, key=lambda guess: guess.doubt.startswith(_STRANGE_UNIT), default=None):
             guesses.append(guess)
             free = [column for column in free if column is not guess.column]
     if not any(is_irradiance(guess.variable) for guess in guesses):
@@ -73,7 +75,7 @@ def guess_columns(table: TableSurvey) -> list[Guess]:
                 0, Guess("ghi", sunny[0], None, f"a guess; columns that look like irradiance: {positions}")
             )
         elif free and not guesses:
-            guesses.append(Guess("ghi", free[0], "W/m2", _EXAMPLE))
+            guesses.append(Guess("ghi", free[0], "W/m2", EXAMPLE))
     return sorted(guesses, key=lambda guess: list(UNITS).index(guess.variable))
 
 
@@ -82,7 +84,7 @@ def has_radiation(path: Path) -> bool:
         guesses = guess_columns(survey(path).tables[0])
     except ReadError:
         return False
-    return any(is_irradiance(guess.variable) and guess.doubt != _EXAMPLE for guess in guesses)
+    return any(is_irradiance(guess.variable) and guess.doubt != EXAMPLE for guess in guesses)
 
 
 def _words(name: str) -> str:
@@ -100,8 +102,11 @@ def _is_named(column: ColumnSurvey, variable: str, pattern: str) -> bool:
 def _with_unit(variable: str, column: ColumnSurvey, daily: bool) -> Guess | None:
     """None if the file states a unit that the variable cannot have."""
     if column.unit:
-        unit = find_unit(variable, column.unit)
-        return Guess(variable, column, unit.name) if unit else None
+        if unit := find_unit(variable, column.unit):
+            return Guess(variable, column, unit.name)
+        if not is_irradiance(variable) or any(find_unit(other, column.unit) for other in UNITS):
+            return None
+        return Guess(variable, column, "W/m2", f"{_STRANGE_UNIT} {column.unit!r}; write what it means")
     unstated = "the file states no unit"
     if is_irradiance(variable):
         if in_name := next(
@@ -117,11 +122,11 @@ def _with_unit(variable: str, column: ColumnSurvey, daily: bool) -> Guess | None
             )
         faint = column.count > 0 and column.high < 50
         return Guess(variable, column, None, f"{unstated}, and the values are low for W/m2" * faint)
-    if variable in ("temperature", "tmax", "tmin") and column.count and column.sample.quantile(0.9) > 50:  # type: ignore[operator]
+    if variable in ("temperature", "tmax", "tmin") and column.count and column.high > 60:
         return Guess(variable, column, "K" if column.low > 150 else "degF", unstated)
     if variable == "pressure" and column.count and not 500 < column.high < 1100:
-        unit = "inHg" if column.high < 35 else "kPa" if column.high < 110 else "Pa"
-        return Guess(variable, column, unit, unstated)
+        likely = "inHg" if column.high < 35 else "kPa" if column.high < 110 else "Pa"
+        return Guess(variable, column, likely, unstated)
     if variable in ("rain", "sunshine") and not daily:
         return Guess(variable, column, UNITS[variable][0].name, unstated)
     return Guess(variable, column, None)

@@ -81,6 +81,7 @@ def _of_table(header: Header) -> Iterator[Parts]:
         part: folded.index(name) + 1 for part, names in _NAMES.items() for name in names if name in folded
     }
     days = [{part: named[part] for part in day} for day in _DAYS if named.keys() >= set(day)]
+    days = [day for day in days if "month" in day] or days
     if not days:
         days = [
             {part: position for position, part in enumerate(day, first)}
@@ -120,4 +121,4 @@ def _steadiness(cells: pl.DataFrame, header: Header, parts: Parts, days: pl.Seri
         return 1
     if (step := usual_step(stamps)) is None or step > 31 * 86_400e6:
         return 0
-    return ((stamps.to_physical().diff() - step).abs() <= TOLERANCE * step).sum() / cells.height
+    return int(((stamps.to_physical().diff() - step).abs() <= TOLERANCE * step).sum()) / cells.height

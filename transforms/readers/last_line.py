@@ -67,4 +67,4 @@ def looks_cut(cell: str, before: list[str], marks: tuple[float, ...] = ()) -> bo
         return True
     # With more digits, 81 would be between 810 and 820, or 8100 and 8200.
     longer = (max(value * scale - last, last - (value + 1) * scale, 0) for scale in (10, 100, 1000))
-    return found["decimals"] is None and min(longer) < abs(value - last) / 2
+    return found["decimals"] is None and min(longer) < abs(value - last)

@@ -17,6 +17,10 @@ HEADERS = 20_000
 
 BLOCK_BYTES = 32 * 2**20
 """Not a limit on files: how much text is parsed at a time."""
+PIECE_BYTES = 2**20
+"""Nor this: how much text around a bad row takes the slow way."""
+BLOCK_LINES = 4_000_000
+"""More lines than these in one block are too short to be rows."""
 
 
 def check_size(size: int, what: str, limit: int | None = None) -> None:

@@ -98,7 +98,8 @@ def _read_several(documents: Sequence[Document], format_name: str, options: Opti
     """
     before, refusals = 0, []
     for document in documents:
-        last, held, given = 0, [], False
+        held: list[Block] = []
+        last, given = 0, False
         try:
             for block in _read_one(document, format_name, options, None):
                 given = given or any(earlier.rows.height for earlier in held)

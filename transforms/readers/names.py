@@ -9,6 +9,9 @@ from heliobase.config.errors import suggest
 from heliobase.config.source import ColumnRef
 from heliobase.transforms.readers.block import LINE, STAMP, STAMP_OFFSET, Layout, ReadError
 
+STAMP_NAME = re.compile(r"(date|fecha|time|timestamp|datetime|tiempo)\b")
+"""How the folded name of a column of stamps usually starts."""
+
 
 @lru_cache(maxsize=8192)
 def fold(name: str) -> str:

@@ -15,7 +15,6 @@ from heliobase.transforms.readers.header import Header
 from heliobase.transforms.readers.names import time_column
 from heliobase.transforms.readers.numbers import NumberHabits, to_numbers
 from heliobase.transforms.readers.options import Options
-from heliobase.transforms.readers.stamp_parts import first_year
 from heliobase.transforms.readers.stamps import (
     EARLIEST,
     LATEST,
@@ -54,7 +53,7 @@ class RowReader:
     def start(cls, document: Document, options: Options, conventions: Conventions, separator: str) -> Self:
         points = separator == "," or document.origin == "sheet"
         numbers = NumberHabits(options.decimal, fallback="." if points else None)
-        return cls(options, conventions, numbers, StampHabits(year=first_year(options, document.name)))
+        return cls(options, conventions, numbers, StampHabits.start(options, document.name))
 
     def block(self, header: Header, cells: pl.DataFrame, aside: pl.DataFrame) -> Block:
         if cells.is_empty():

@@ -2,10 +2,12 @@
 
 import json
 import re
+from collections.abc import Sequence
+from textwrap import indent
 from typing import Any
 
 from heliobase.config.units import find_unit
-from heliobase.transforms.readers.guess_columns import Guess, guess_columns
+from heliobase.transforms.readers.guess_columns import EXAMPLE, Guess, guess_columns
 from heliobase.transforms.readers.names import fold
 from heliobase.transforms.readers.survey import TableSurvey
 
@@ -13,9 +15,18 @@ CHECK = "CHECK: "
 _ORDER = ("files", "format", "array_id", "field_count", "interval")
 
 
-def source_block(table: TableSurvey, stem: str, files: str) -> str:
-    """Text to paste at the end of a station file. What the file cannot settle is marked with `CHECK`."""
-    guesses = guess_columns(table)
+def source_blocks(tables: Sequence[TableSurvey], stem: str, files: str) -> str:
+    """Text to paste at the end of a station file. What the file cannot settle is marked with `CHECK`.
+
+    Of several tables, those with no recognised column are commented out, lest they hide a real one.
+    """
+    guesses = [guess_columns(table) for table in tables]
+    blocks = [_block(table, found, stem, files) for table, found in zip(tables, guesses, strict=True)]
+    recognised = [i for i, found in enumerate(guesses) if any(g.doubt != EXAMPLE for g in found)] or [0]
+    return "\n\n".join(block if i in recognised else indent(block, "# ") for i, block in enumerate(blocks))
+
+
+def _block(table: TableSurvey, guesses: list[Guess], stem: str, files: str) -> str:
     parts = [
         fold(stem)[:40],
         *(str(table.keys[key]) for key in ("array_id", "field_count") if key in table.keys),
@@ -32,7 +43,8 @@ def source_block(table: TableSurvey, stem: str, files: str) -> str:
     calibrations = []
     for guess in guesses:
         column = _column(guess, instrument=f"{name}-{guess.variable}")
-        lines.append(_line(guess.variable, column, guess.doubt and CHECK + guess.doubt))
+        unit_remark = f"{guess.unit}, as the file says" if guess.unit and not isinstance(column, dict) else ""
+        lines.append(_line(guess.variable, column, CHECK + guess.doubt if guess.doubt else unit_remark))
         if isinstance(column, dict) and "instrument" in column:
             calibrations += _calibration(column["instrument"])
     return "\n".join([*lines, *calibrations])
@@ -53,11 +65,12 @@ def _clock_lines(table: TableSurvey) -> list[str]:
 def _column(guess: Guess, instrument: str) -> Any:
     column = guess.column
     reference = column.position if column.name == f"column_{column.position}" else column.name
-    if guess.unit is None:
-        return reference
-    unit = find_unit(guess.variable, guess.unit)
-    signal = {"instrument": instrument} if unit and unit.kind == "signal" else {}
-    return {"column": reference, "unit": guess.unit, **signal}
+    unit = find_unit(guess.variable, guess.unit or "")
+    if unit and unit.kind == "signal":
+        return {"column": reference, "unit": guess.unit, "instrument": instrument}
+    # Each file's own word on the unit is better than one for all, should the logger's program change.
+    stated = unit is not None and unit == find_unit(guess.variable, column.unit or "")
+    return reference if unit is None or stated else {"column": reference, "unit": guess.unit}
 
 
 def _calibration(instrument: str) -> list[str]:

@@ -21,7 +21,7 @@ def split_clean(
     chunk: Chunk, header: Header, as_text: Collection[str], decimal: str | None
 ) -> pl.DataFrame | None:
     """`LINE` and the cells, if every line is a full row with numbers wherever the first rows have them."""
-    if header.separator == SPACES or not chunk.data:
+    if header.separator == SPACES or not chunk.data or b"\0" in chunk.data:
         return None
     if count_byte(chunk.data, header.separator) != chunk.height * (len(header.names) - 1):
         return None
@@ -63,7 +63,8 @@ def measure(lines: pl.DataFrame, separator: str, joins_stamp: bool = False) -> p
             rows = rows.with_columns(row.str.replace_all(r' *("(?:[^"]|"")*") *', "$1"))
         cell = rf'(?:"(?:[^"]|"")*"|[^"{mark}]*)'
         sound &= row.str.contains(rf"^{cell}(?:{mark}{cell})*$")
-        bare = row.str.replace_all(r'"[^"]+"', "x")
+        # A quoted cell keeps only what is no separator, so that it is one field, and empty if it was.
+        bare = row.str.replace_all(rf'"{mark}*([^"{mark}]?)[^"]*"', "$1")
     return rows.with_columns(bare=bare, sound=sound).select(
         LINE,
         "text",

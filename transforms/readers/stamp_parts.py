@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import polars as pl
 
@@ -14,6 +15,8 @@ from heliobase.transforms.readers.header import Header
 from heliobase.transforms.readers.names import time_column
 from heliobase.transforms.readers.options import Options
 
+_DATE_IN_NAME = re.compile(r"(?<!\d)((?:19|20)\d\d)(?:[-_.]?([01]\d)(?:[-_.]?([0-3]\d))?)?(?!\d)")
+
 
 @dataclass
 class StampHabits:
@@ -23,6 +26,21 @@ class StampHabits:
     year: int | None = None
     """Of the last row, where rows have none; and its day of the year."""
     day_of_year: int | None = None
+    named_day: int | None = None
+    """The day of the year in the file's name, if the year comes from a whole date there."""
+
+    @classmethod
+    def start(cls, options: Options, file_name: str) -> Self:
+        if not isinstance(options.first_year, str):
+            return cls(year=options.first_year)
+        name = file_name.rsplit("/", 1)[-1]
+        found = _DATE_IN_NAME.findall(name)
+        if len({year for year, _, _ in found}) != 1:
+            raise ReadError(
+                f"`first_year` is to come from the name, but '{name}' does not hold just one year"
+            )
+        year, month, day = found[0]
+        return cls(year=int(year), named_day=int(month) * 30 + int(day) - 30 if day else None)
 
 
 def from_parts(
@@ -97,20 +115,18 @@ def _running_year(parts: pl.DataFrame, habits: StampHabits) -> pl.Series:
             f"line {leaps[LINE][0]}: the date jumps by {leaps['step'][0]:+} days, and with no year in the "
             "rows its direction is unknown; split the file there and give each part its `first_year`"
         )
+    first_day = days["day"].drop_nulls().first()
+    if (
+        habits.named_day
+        and habits.day_of_year is None
+        and isinstance(first_day, int)
+        and first_day > habits.named_day + 31
+    ):
+        raise ReadError(
+            "the date in its name is probably that of the download, and the first row is from an earlier "
+            "year; rename the file after the year of its first row"
+        )
     years = (days["step"] < -183).cum_sum().cast(pl.Int64) + habits.year
     if days["day"].count():
         habits.year, habits.day_of_year = years[-1], days["day"].drop_nulls()[-1]
     return years.set(days["day"].is_null(), None)
-
-
-def first_year(options: Options, file_name: str) -> int | None:
-    """The year of the first row, for rows that have none."""
-    if not isinstance(options.first_year, str):
-        return options.first_year
-    name = file_name.rsplit("/", 1)[-1]
-    years = set(re.findall(r"(?<!\d)((?:19|20)\d\d)(?:\d\d){0,2}(?!\d)", name))
-    if len(years) != 1:
-        raise ReadError(
-            f"`first_year` is to come from the file's name, but '{name}' does not hold exactly one year"
-        )
-    return int(years.pop())

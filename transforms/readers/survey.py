@@ -1,7 +1,7 @@
 """For `inspect`: what a file holds, found by reading it just as a run would."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from pathlib import Path
 
@@ -13,12 +13,13 @@ from heliobase.transforms.readers.aside import NOTHING, gather
 from heliobase.transforms.readers.block import STAMP, STAMP_OFFSET, Block, Layout, ReadError
 from heliobase.transforms.readers.cadence import TOLERANCE, spell, usual_step
 from heliobase.transforms.readers.documents import Document, open_documents
+from heliobase.transforms.readers.encodings import detect_encoding
 from heliobase.transforms.readers.formats import Keys, get_format
 from heliobase.transforms.readers.logger import read_documents, recognise
 from heliobase.transforms.readers.options import Options
-from heliobase.transforms.readers.text import detect_encoding
 
 _DAY_US, _HOUR_US = 86_400_000_000, 3_600_000_000
+_FEW_ROWS = 3
 _SAMPLE = 20_000
 
 
@@ -68,40 +69,43 @@ def format_of(path: Path) -> str:
 def survey(path: Path, format_name: str | None = None) -> Survey:
     """Raises `ReadError` if no table in the file can be read."""
     with open_documents(path) as documents:
-        refusals: list[str] = []
+        found, refusals = [], []
         for document in documents[:10]:  # the first may be a page of notes
-            name, tables = format_name or recognise(document), []
-            where = f"{document.name}: " * (len(documents) > 1)
             try:
-                proposals = get_format(name).propose(document)
+                found.append(_survey(documents, document, format_name or recognise(document)))
             except ReadError as error:
-                refusals.append(f"{where}{error}")
-                continue
-            first_of_this = len(refusals)
-            for keys in proposals:
-                try:
-                    tables.append(_table(documents, document, {"format": name, **keys}))
-                except ReadError as error:
-                    refusals.append(
-                        where + f"array {keys.get('array_id')}: " * ("array_id" in keys) + str(error)
-                    )
-            if tables:
-                members = [inner.name for inner in documents if inner.origin != "plain"]
-                return Survey(name, _encoding(document, name), members, tables, refusals[first_of_this:])
-    raise ReadError(refusals[0] if refusals else "no column of it holds dates and times")
+                refusals.append(f"{document.name}: " * (len(documents) > 1) + str(error))
+            if found and found[-1].tables[0].rows > _FEW_ROWS:
+                break
+    if not found:
+        raise ReadError(refusals[0])
+    return max(found, key=lambda one: one.tables[0].rows)
+
+
+def _survey(documents: Sequence[Document], model: Document, format_name: str) -> Survey:
+    """All the documents, read as `model` asks to be."""
+    tables, refusals = [], []
+    for keys in get_format(format_name).propose(model):
+        try:
+            tables.append(_table(documents, model, {"format": format_name, **keys}))
+        except ReadError as error:
+            refusals.append(f"array {keys.get('array_id')}: " * ("array_id" in keys) + str(error))
+    if tables and not any(table.columns for table in tables):
+        raise ReadError("it is empty")
+    if not tables:
+        raise ReadError(refusals[0] if refusals else "no column of it holds dates and times")
+    members = [document.name for document in documents if document.origin != "plain"]
+    return Survey(format_name, _encoding(model, format_name), members, tables, refusals)
 
 
 def _encoding(document: Document, format_name: str) -> str:
     if document.origin == "sheet":
         return "workbook"
+    if get_format(format_name).binary:
+        return "binary"
     start = document.start(2**20)
-    return (
-        "binary"
-        if get_format(format_name).binary
-        else "ascii"
-        if start.isascii() and b"\0" not in start[:4]
-        else detect_encoding(start)
-    )
+    encoding = detect_encoding(start)
+    return "ascii" if encoding == "utf-8" and start.isascii() else encoding
 
 
 def _table(documents: Sequence[Document], document: Document, keys: Keys) -> TableSurvey:
@@ -122,7 +126,7 @@ def _options(keys: Keys) -> Options:
     except ValidationError as error:
         raise ReadError(error.errors()[0]["msg"]) from error
     options = Options.of(source)
-    return options if "interval" in keys else Options(**vars(options) | {"interval": None})
+    return options if "interval" in keys else replace(options, interval=None)
 
 
 def _first_block(document: Document, table: TableSurvey) -> Block | None:
@@ -155,16 +159,12 @@ def _interval(block: Block | None, table: TableSurvey) -> str:
         return "1min"
     if abs(step - _DAY_US) <= TOLERANCE * _DAY_US:
         return "1d"
-    step = next(
-        (
-            near
-            for unit in (60_000_000, 1_000_000)
-            if abs((near := round(step / unit) * unit) - step) <= 0.02 * step
-        ),
-        step,
-    )
+    for unit in (60_000_000, 1_000_000):  # a clock's jitter is no part of the interval
+        if abs(round(step / unit) * unit - step) <= 0.02 * step:
+            step = round(step / unit) * unit
+            break
     if step > _HOUR_US:
-        if block and block.rows.height <= 3:
+        if block and block.rows.height <= _FEW_ROWS:
             table.doubts["interval"] = "the file has too few rows to show it"
             return "1d" if step % _DAY_US == 0 else "1h"
         raise ReadError(f'its stamps are {spell(step)} apart, and an interval is at most "1h", or "1d"')

@@ -14,16 +14,12 @@ from heliobase.transforms.readers import limits
 from heliobase.transforms.readers.block import LINE, ReadError
 from heliobase.transforms.readers.cells import is_prose
 from heliobase.transforms.readers.documents import Document
+from heliobase.transforms.readers.encodings import as_utf8, detect_encoding
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16", codecs.BOM_UTF8: "utf-8",
-}  # fmt: skip
-_CODE_PAGES = ("cp1252", "cp850", "mac_roman")
-_USUAL_SIGNS = set("áéíóúüñÁÉÍÓÚÑçãõâêô°º²µ")
 _WINDOW = 2**18
 """Bytes compared at a time: few enough to stay in the processor's cache."""
-_NOT_ASCII = re.compile(rb"[\x80-\xff]+")
+_WRAPPED = re.compile(rb'(?m)^"((?:[^"\n]++|"")*+)";*$')
+"""Excel set to semicolons takes a line with commas for one cell, and saves it in quotes if it has any."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +52,16 @@ class Chunk:
             start = self.data.index(b"\n", start) + 1
         return Chunk(self.data[start:], self.first_line + lines, self.unfinished, self.end_offset)
 
+    def pieces(self, size: int) -> Iterator["Chunk"]:
+        """In parts of about `size` bytes, each cut between two rows."""
+        start, line = 0, self.first_line
+        while start < len(self.data):
+            window = self.data[start + size : start + size + 2**14]
+            cut = _safe_cut(window) if len(window) == 2**14 else 0
+            piece = Chunk(self.data[start : start + size + cut if cut else None], line)
+            yield piece
+            start, line = start + len(piece.data), line + piece.height
+
     def lines(self) -> pl.DataFrame:
         """`LINE` and `text`."""
         text = pl.Series("text", [self.data]).cast(pl.String).str.split("\n").explode().head(self.height)
@@ -69,26 +75,6 @@ def count_byte(data: bytes, character: str) -> int:
     return sum(int(np.count_nonzero(window == ord(character))) for window in windows)
 
 
-def detect_encoding(start: bytes) -> str:
-    """By the byte-order mark, else by where the zero bytes fall, else by which letters would result."""
-    if marked := next((name for mark, name in _MARKS.items() if start.startswith(mark)), None):
-        return marked
-    even, odd = start[0:400:2], start[1:400:2]
-    for name, low, high in (("utf-16-le", even, odd), ("utf-16-be", odd, even)):
-        if high.count(0) > 0.8 * len(high) and low.count(0) < 0.1 * len(low):
-            return name
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        return _code_page(start)
-    return "utf-8"
-
-
-def _code_page(data: bytes) -> str:
-    signs = b"".join(_NOT_ASCII.findall(data[: 2**20]))
-    return max(_CODE_PAGES, key=lambda page: sum(c in _USUAL_SIGNS for c in signs.decode(page, "replace")))
-
-
 def read_chunks(
     document: Document, encoding: str | None = None, offset: int = 0, first_line: int = 1
 ) -> Iterator[Chunk]:
@@ -97,6 +83,8 @@ def read_chunks(
     found = detect_encoding(start)
     wide = found.startswith(("utf-16", "utf-32"))
     stated = None if document.origin == "sheet" or start.startswith(codecs.BOM_UTF8) else encoding
+    start_as_text = _with_plain_line_ends(start.decode(found, "replace").encode())
+    wrapped = any(b',""' in line[1] for line in _WRAPPED.finditer(start_as_text))
     with document.open() as stream:
         if offset:
             stream.seek(offset)
@@ -111,10 +99,15 @@ def read_chunks(
                 continue
             rest = data[data.rfind(b"\n") + 1 :] if last else b""
             can_go_on = last and document.origin == "plain" and not wide and b"\r" not in rest
-            data = _with_plain_line_ends(data if wide else _as_utf8(data, stated))
+            data = _with_plain_line_ends(data if wide else as_utf8(data, stated))
+            data = _WRAPPED.sub(lambda line: line[1].replace(b'""', b'"'), data) if wrapped else data
             unfinished = bool(data) and not data.endswith(b"\n")
             end = offset - len(rest) if can_go_on else None
             chunk = Chunk(data + b"\n" * unfinished, first_line, unfinished, end)
+            if chunk.height > limits.BLOCK_LINES:
+                raise ReadError(
+                    f"from line {first_line} on it has millions of lines with next to nothing in them"
+                )
             yield chunk
             first_line += 0 if last else chunk.height
 
@@ -143,9 +136,12 @@ def _safe_cut(data: bytes) -> int:
     start = max(len(data) - limits.LINE_BYTES - 2, 0)
     lines = data[start:].splitlines(keepends=True)
     ends = start + np.cumsum([len(line) for line in lines[:-1]], dtype=int)
-    for index in range(len(ends) - 2, max(len(ends) - limits.HEAD_LINES, 0), -1):
-        pair = (line.decode("latin-1") for line in lines[index : index + 2])
-        if all(re.search(r"\d", line) and not is_prose(line) for line in pair):
+    rows_below = 0
+    for index in range(len(ends) - 1, max(len(ends) - limits.HEAD_LINES, 0), -1):
+        line = lines[index].decode("latin-1")
+        if line.strip():
+            rows_below = rows_below + 1 if re.search(r"\d", line) and not is_prose(line) else 0
+        if rows_below == 2:
             return int(ends[index])
     return int(ends[-1]) if len(ends) and start else 0
 
@@ -160,34 +156,6 @@ def _check_line_lengths(data: bytes, first_line: int) -> None:
             line = first_line + data.count(b"\n", 0, position)
             raise ReadError(f"line {line} is over the limit of {limits.LINE_BYTES:,} bytes; is this a table?")
         position = end + 1
-
-
-def decode(data: bytes) -> str:
-    """A scrap of text from a binary file."""
-    return _as_utf8(data, None).decode()
-
-
-def _as_utf8(data: bytes, stated: str | None) -> bytes:
-    """A file may be UTF-8 in part and a code page in part, as when two were joined."""
-    if data.isascii():
-        return data
-    if stated and not codecs.lookup(stated).name.startswith("utf"):
-        return data.decode(stated, "replace").encode()
-    try:
-        data.decode()
-    except UnicodeDecodeError as error:
-        page = _code_page(data[error.start :])
-
-        def recode(run: re.Match[bytes]) -> bytes:
-            try:
-                return run[0].decode().encode()
-            except UnicodeDecodeError:
-                return run[0].decode(page, "replace").encode()
-
-        if len(sample := data[:65536]) > 256 and sum(byte > 127 for byte in sample) > len(sample) / 3:
-            return data.decode(page, "replace").encode()  # hardly text: not worth a call for each run
-        data = _NOT_ASCII.sub(recode, data)
-    return data
 
 
 def _with_plain_line_ends(data: bytes) -> bytes:
@@ -208,8 +176,8 @@ def _every_return_precedes_a_newline(data: bytes) -> bool:
     return not data.endswith(b"\r") and not any(((w[:-1] == 13) & (w[1:] != 10)).any() for w in windows)
 
 
-def first_lines(document: Document, count: int = 60) -> list[str]:
+def first_lines(document: Document, count: int = 200) -> list[str]:
     """The start of any file as text, to tell its format by."""
     start = document.start(2**17)
-    text = start.decode(detect_encoding(start), "replace").lstrip("\ufeff")
-    return re.split(r"\r\n|\r|\n", text, maxsplit=count)[:count]
+    text = start.decode(detect_encoding(start), "replace").encode()
+    return _with_plain_line_ends(text).decode().split("\n", count)[:count]

@@ -57,10 +57,22 @@ def sheets_as_text(data: bytes, only: str | None) -> dict[str, bytes]:
 
 def _as_text(cells: pl.DataFrame) -> bytes:
     limits.check_columns(cells.width)
-    cells = cells.select(_as_shown(pl.col(name).cast(pl.String)).alias(name) for name in cells.columns)
+    cells = pl.DataFrame([_without_drift(column.cast(pl.String)) for column in cells])
+    cells = cells.select(_as_shown(pl.col(name)).alias(name) for name in cells.columns)
     if cells.width == 1:  # a text file opened with the wrong separator: each cell is a whole line
         return cells.write_csv(include_header=False, quote_style="never").encode()
     return cells.write_csv(include_header=False, separator="\t").encode()
+
+
+def _without_drift(cells: pl.Series) -> pl.Series:
+    """Times filled down a column drift to such as 09:59:59.995, which the sheet shows as 10:00:00."""
+    if not cells.str.contains(r":\d\d\.\d+$").any():
+        return cells
+    exact = cells.str.to_datetime("%Y-%m-%d %H:%M:%S%.f", strict=False)
+    rounded = exact.dt.round("1s")
+    if len(rounded.rle()) < len(exact.rle()):  # the rows really are less than a second apart
+        return cells
+    return rounded.dt.to_string("%Y-%m-%d %H:%M:%S").fill_null(cells)
 
 
 def _as_shown(cell: pl.Expr) -> pl.Expr:

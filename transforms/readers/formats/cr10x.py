@@ -1,5 +1,6 @@
 """Campbell Scientific's mixed arrays (CR10X, CR23X): rows of several tables, each led by its table's id."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -12,7 +13,7 @@ from heliobase.transforms.readers import limits
 from heliobase.transforms.readers.arrays import SETTLED, Arrays
 from heliobase.transforms.readers.aside import NOTHING, REMARK, gather, note, set_aside, with_text
 from heliobase.transforms.readers.block import LINE, Block, ReadError
-from heliobase.transforms.readers.cells import find_separator, is_number, is_prose, split, trimmed
+from heliobase.transforms.readers.cells import find_separator, is_prose, split, trimmed
 from heliobase.transforms.readers.documents import Document
 from heliobase.transforms.readers.formats import TEXT_KEYS, Format, Keys
 from heliobase.transforms.readers.guess_time import SAMPLE_ROWS, guess_parts
@@ -38,7 +39,8 @@ def read(document: Document, options: Options, resume: dict[str, Any] | None) ->
         if any(map(str.strip, text.head())):
             raise ReadError("no line starts with an array id")
         return
-    runs, damaged = arrays.runs(_array_id(arrays, options))
+    array_id = _array_id(arrays, options)
+    runs, damaged = arrays.runs(array_id)
     reader = RowReader.start(document, options, Conventions(MISSING), arrays.separator)
     blocks, notes = [], [damaged]
     for run in runs:
@@ -55,9 +57,9 @@ def read(document: Document, options: Options, resume: dict[str, Any] | None) ->
             blocks[-1] = mind_last_line(blocks[-1], text, header)
     blocks = _across_programs(blocks) or [Block.empty(NOTHING)]
     aside = with_text(gather([*notes, *(block.set_aside for block in blocks)]), text.lines())
-    last = blocks[-1].rows[LINE]
-    settled = reader.steady and len(last) >= SETTLED and last[-1] == arrays.last_line_of(runs[-1]["array"][0])
-    state = {"line": text.height + 1} if settled and not text.unfinished else None
+    last, next_line = blocks[-1].rows[LINE], arrays.unfinished_line or text.height + 1
+    settled = reader.steady and len(last) >= SETTLED and last[-1] == arrays.last_whole_line(array_id)
+    state = {"line": next_line} if settled else None
     yield from _in_pieces(blocks, aside, text, resume["line"] if resume else 1, state)
 
 
@@ -157,12 +159,13 @@ def recognises(lines: Sequence[str]) -> bool:
 
 
 def _is_array_row(row: list[str]) -> bool:
-    if len(row) < 4 or not all(map(is_number, row)) or not all(map(str.isdecimal, row[:3])):
+    if len(row) < 4 or not all(re.search(r"\d", cell) for cell in row):
         return False
-    numbers = [int(cell) if cell.isdecimal() else -1 for cell in row[:4]]
-    year = numbers[1] < 100 or 1980 <= numbers[1] < 2100
+    whole = (re.fullmatch(r"(\d{1,4}|\d[., ]\d{3})(?:[.,]0)?", cell) for cell in row[:4])
+    numbers = [int(re.sub(r"\D", "", found[1])) if found else -1 for found in whole]
+    year = 0 <= numbers[1] < 100 or 1980 <= numbers[1] < 2100
     stamps = [numbers[1:3], *([numbers[2:4]] if year else [])]
-    return numbers[0] < 1024 and any(
+    return 0 <= numbers[0] < 1024 and any(
         1 <= day <= 366 and 0 <= hhmm <= 2400 and hhmm % 100 < 60 for day, hhmm in stamps
     )
 

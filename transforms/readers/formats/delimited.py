@@ -27,7 +27,7 @@ from heliobase.transforms.readers.header import (
     number_columns,
     units_by_name,
 )
-from heliobase.transforms.readers.names import find_name, fold
+from heliobase.transforms.readers.names import STAMP_NAME, find_name, fold
 from heliobase.transforms.readers.numbers import NumberHabits, decimal_shown, to_numbers
 from heliobase.transforms.readers.options import Options
 from heliobase.transforms.readers.rows import Conventions
@@ -39,7 +39,6 @@ MISSING = (-999.0, -999.9, -9999.0, -9999.9, -99999.0, -6999.0, -7999.0)
 
 Row = list[str]
 _HEADER_ROWS = 8
-_STAMP_NAME = re.compile(r"(date|fecha|time|timestamp|datetime|tiempo)\b")
 _UNIT_IN_NAME = re.compile(r"[(\[]([^()\[\]]+)[)\]]$| - (\S+)$")
 
 
@@ -71,7 +70,7 @@ def find_header(lines: Sequence[str], options: Options) -> Header:
     units = {name: found[1] or found[2] for name in names if (found := _UNIT_IN_NAME.search(name))}
     if stated := next((rows[i] for i in below if _is_units(rows[i])), None):
         units |= units_by_name(names, stated) if separator != SPACES or len(stated) == len(names) else {}
-    end = max([names_at, *(i for i in below if not any(map(is_date, rows[i])))]) + 1
+    end = max([names_at, *(i for i in below if len(rows[i]) > 1 and not any(map(is_date, rows[i])))]) + 1
     return Header(separator, names, required, units, _stamp(names, sample), joins, True, 0, end, sample)
 
 
@@ -121,7 +120,7 @@ def _names_row(above: list[Row], sample: list[Row], options: Options) -> int | N
 def _is_lone_header(rows: list[Row], options: Options) -> bool:
     """With no rows to vouch for it, a line is a header only if it names a stamp and little follows it."""
     names, refs = rows[0], options.time_columns
-    stamp = any(_STAMP_NAME.match(fold(name)) for name in names)
+    stamp = any(STAMP_NAME.match(fold(name)) for name in names)
     as_told = bool(refs) and all(find_name(names, ref) for ref in refs)
     return len(names) > 1 and (stamp or as_told) and sum(map(any, rows)) <= 4
 
@@ -133,7 +132,7 @@ def _is_units(row: Row) -> bool:
         )
 
     filled = [cell for cell in row[:12] if cell]
-    if not filled or _STAMP_NAME.match(fold(filled[0])):  # "Date, T, V" names its columns
+    if not filled or STAMP_NAME.match(fold(filled[0])):  # "Date, T, V" names its columns
         return False
     return 2 * sum(map(is_unit, filled)) >= len(filled)
 
@@ -159,7 +158,7 @@ def _stamp(names: Sequence[str], sample: list[Row]) -> tuple[str, ...]:
         return 2 * sum(len(row) > index and test(row[index]) for row in sample[:5]) > len(sample[:5])
 
     dated = [i for i in range(len(names)) if mostly(is_date, i)]
-    named = [i for i in dated or range(len(names)) if _STAMP_NAME.match(fold(names[i]))]
+    named = [i for i in dated or range(len(names)) if STAMP_NAME.match(fold(names[i]))]
     if len(dated) != 1 and len(named) != 1:
         return ()
     date = dated[0] if len(dated) == 1 else named[0]

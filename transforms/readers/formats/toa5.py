@@ -5,7 +5,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from heliobase.transforms.readers.block import ReadError
-from heliobase.transforms.readers.cells import SPACES, find_separator, is_date, is_prose, is_time, split
+from heliobase.transforms.readers.cells import (
+    SPACES,
+    find_separator,
+    is_date,
+    is_prose,
+    is_serial,
+    is_time,
+    split,
+)
 from heliobase.transforms.readers.formats import STAMP_KEYS, TEXT_KEYS, Format
 from heliobase.transforms.readers.header import (
     Header,
@@ -22,8 +30,9 @@ from heliobase.transforms.readers.table import TextTable
 MISSING = (7999.0, -7999.0, 6999.0, -6999.0, -9999.0, -99999.0)
 """The limits of the two-byte float, and what older loggers and programs write for a failed reading."""
 
-_ENVIRONMENT = re.compile(r'(?i)(?:^\W*|")TO(?:A5|ACI1)\b')
+_ENVIRONMENT = re.compile(r"(?i)^\W*TO(?:A5|ACI1)\b")
 _NAMES = re.compile(r"(?i)(?:^|[\s,;|\"])(?:timestamp|tmstamp)(?:$|[\s,;|\"])")
+_UNITS = re.compile(r"\W*TS\W+RN\b")
 _ROW = re.compile(r'"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d[.\d]*",\d+,')
 
 
@@ -45,7 +54,7 @@ def find_header(lines: Sequence[str], options: Options) -> Header:
 
 def _is_row(line: str) -> bool:
     cells = split(line, find_separator([line])) if not is_prose(line) else []
-    return len(cells) > 1 and is_date(cells[0]) and any(cells[1:])
+    return len(cells) > 1 and (is_date(cells[0]) or is_serial(cells[0])) and any(cells[1:])
 
 
 def _named(lines: Sequence[str], start: int, names_at: int) -> Header:
@@ -77,11 +86,15 @@ def _headerless(lines: Sequence[str], first_row: int) -> Header:
     sample = [[" ".join(row[:2]), *row[2:]] for row in sample] if joins else sample
     names, required = number_columns(sample)
     header = Header(separator, names, required, {}, names[:1], joins, named=False, sample=sample)
-    return replace(header, end=next(i for i, line in enumerate(lines) if not is_prose(line)))
+    return replace(
+        header, end=next(i for i, line in enumerate(lines) if re.match(r"\W*\d", line) or i == first_row)
+    )
 
 
 def recognises(lines: Sequence[str]) -> bool:
-    return any(_ENVIRONMENT.match(line) for line in lines[:20]) or any(map(_ROW.match, lines[:2]))
+    return any(_ENVIRONMENT.match(line) or _UNITS.match(line) for line in lines[:20]) or any(
+        map(_ROW.match, lines[:2])
+    )
 
 
 FORMAT = Format(

@@ -14,12 +14,12 @@ from heliobase.transforms.readers.block import LINE, STAMP, Block, Layout, ReadE
 from heliobase.transforms.readers.cadence import check_cadence, ends_steadily
 from heliobase.transforms.readers.cells import split
 from heliobase.transforms.readers.documents import Document
+from heliobase.transforms.readers.encodings import decode
 from heliobase.transforms.readers.formats import Format
 from heliobase.transforms.readers.formats.toa5 import MISSING
 from heliobase.transforms.readers.header import name_columns, units_by_name
 from heliobase.transforms.readers.last_line import CUT
 from heliobase.transforms.readers.options import Options
-from heliobase.transforms.readers.text import decode
 
 _HEADER = re.compile(rb'"TOB1",[^\r\n]*\r?\n' + rb'("[^\r\n]*)\r?\n' * 4)
 _EPOCH_US = 631_152_000_000_000
