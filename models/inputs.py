@@ -67,6 +67,8 @@ def _with_input(frame: pl.DataFrame, name: str) -> pl.DataFrame:
     time = next((frame[column] for column in needs if column in _TIME_COLUMNS), None)
     if time is not None and (time.has_nulls() or time.n_unique() < time.len()):
         raise ValueError(f"{time.name} has a repeated or missing value; give one station's rows, each once")
+    if "start_utc" in needs and (frame["start_utc"].sort().diff() < timedelta(hours=1)).any():
+        raise ValueError(f"{name} is defined on hourly means, and some rows are less than an hour apart")
     if time is None or time.is_sorted():
         return frame.with_columns(value)
     order = time.arg_sort()

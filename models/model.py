@@ -164,7 +164,7 @@ def model(family: Family, *scales: Scale, **details: Any) -> Callable[[Callable[
     """Make a `Model` of an equation, which gives it its name and, by its docstring, its description."""
 
     def define(equation: Callable[..., Expr]) -> Model:
-        named = {"name": equation.__name__, "description": inspect.getdoc(equation) or ""}
+        named: dict[str, Any] = {"name": equation.__name__, "description": inspect.getdoc(equation) or ""}
         return Model(family=family, scales=scales, equation=equation, **(named | details))
 
     return define

@@ -16,6 +16,7 @@ class Output:
 
     column: str
     bound: Callable[..., Expr]
+    meaning: str
 
 
 def _share(value: Expr) -> Expr:
@@ -44,20 +45,15 @@ def _plane_from_sky(
     return dni_w_m2.clip(0) * cos_incidence + value.clip(0) + albedo * ghi_w_m2.clip(0) * (1 - cos_tilt) / 2
 
 
-KD = Output("kd", _share)
-"""Diffuse over global."""
-KN = Output("kd", _kd_from_kn)
-"""Beam over extraterrestrial."""
-DIFFUSE_INDEX = Output("kd", _kd_from_diffuse_index)
-"""Diffuse over extraterrestrial."""
-KT = Output("kt", _share)
-"""Global over extraterrestrial."""
-IRRADIATION = Output("kt", _kt_from_irradiation)
-"""Global irradiation of a day, MJ/m2."""
-SHARE_OF_DAY = Output("share_of_day", _not_negative)
-"""An hour's irradiation over the day's."""
-SKY_DIFFUSE = Output("poa_w_m2", _plane_from_sky)
-"""Diffuse from the sky on a plane, W/m2. Beam and the ground's reflection are added to it."""
+KD = Output("kd", _share, "diffuse over global")
+KN = Output("kd", _kd_from_kn, "beam over extraterrestrial")
+DIFFUSE_INDEX = Output("kd", _kd_from_diffuse_index, "diffuse over extraterrestrial")
+KT = Output("kt", _share, "global over extraterrestrial")
+IRRADIATION = Output("kt", _kt_from_irradiation, "global irradiation of a day, MJ/m2")
+SHARE_OF_DAY = Output("share_of_day", _not_negative, "an hour's irradiation over the day's")
+SKY_DIFFUSE = Output(
+    "poa_w_m2", _plane_from_sky, "diffuse from the sky on a plane, W/m2; beam and reflection are added"
+)
 
 
 def components(kd: Expr) -> dict[str, Expr]:

@@ -110,7 +110,7 @@ def hay_davies(c: Coefficients, dhi_w_m2: Expr, anisotropy: Expr, beam_ratio: Ex
 
 @model(
     "transposition", "hourly", gives=SKY_DIFFUSE, reference="Reindl, Beckman and Duffie (1990)",
-    confirmed_by="pvlib", correction="As for klucher.",
+    confirmed_by="pvlib", correction="As for klucher: the negative tilt and the cosine of incidence.",
 )  # fmt: skip
 def reindl(
     c: Coefficients, dhi_w_m2: Expr, dni_w_m2: Expr, ghi_w_m2: Expr, sin_altitude: Expr,

@@ -35,8 +35,8 @@ def rescore(
         columns = dict.fromkeys(["model", "fit", *study.keys, *study.quantities.values()])
         stored = job.tables.scan(part.estimates, part.name).select(*columns)
         stored = stored.cast({key: rows.schema[key] for key in study.keys}, strict=False)
-        stored = stored.join(rows.lazy(), study.keys, "semi", maintain_order="left").collect()
-        stats.append(score(study, study.align(stored)))
+        stored = stored.join(rows.lazy(), study.keys, "semi", maintain_order="left")
+        stats.append(score(study, study.align(stored.collect())))
     grids = [inputs.orientations(route, within(day)) for route in ROUTES]
     return {
         name: _table(name, station, frames)

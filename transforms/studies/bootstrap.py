@@ -10,6 +10,8 @@ from heliobase.transforms.studies.least_squares import Floats, Mask
 
 RESAMPLES = 999
 FEWEST_BLOCKS = 6
+_MOST_BLOCKS = 120
+"""A long record's neighbouring blocks are joined, which also allows for errors that last longer."""
 _TAIL = 25
 """The 25th of 999 ordered values cuts off 2.5 %."""
 _Z = 1.959964
@@ -25,8 +27,11 @@ def intervals(errors: Floats, blocks: NDArray[np.integer], is_ranked: Mask) -> d
     firsts = np.flatnonzero(np.diff(blocks, prepend=blocks[0] - 1))
     if len(firsts) < FEWEST_BLOCKS:
         return {name: np.full(len(errors), np.nan) for name in _NAMES}
+    if len(firsts) > _MOST_BLOCKS:
+        firsts = firsts[np.arange(_MOST_BLOCKS) * len(firsts) // _MOST_BLOCKS]
     sums, squares = (np.add.reduceat(values, firsts, axis=1) for values in (errors, errors * errors))
-    totals = np.vstack([sums, squares, np.diff(firsts, append=len(blocks))]) @ _draws(len(firsts))
+    by_block = np.vstack([sums, squares, np.diff(firsts, append=len(blocks))])
+    totals = np.einsum("kb,br->kr", by_block, _draws(len(firsts)))  # `@` would set threads spinning
     mbe, mse = np.split(totals[:-1] / totals[-1], 2)
     rmse, widening = np.sqrt(mse), _widening(len(firsts))
 
@@ -41,14 +46,14 @@ def intervals(errors: Floats, blocks: NDArray[np.integer], is_ranked: Mask) -> d
     return dict(zip(_NAMES, (rmse_low.clip(0), rmse_high, *interval(mbe), is_worse), strict=True))
 
 
-@functools.lru_cache(maxsize=8)
+@functools.lru_cache(maxsize=32)
 def _draws(blocks: int) -> Floats:
     """How often each block (a row) is in each resample (a column). The first column is the data itself."""
     drawn = np.random.default_rng(blocks).integers(blocks, size=(RESAMPLES, blocks))
     cells = drawn + blocks * np.arange(1, RESAMPLES + 1)[:, None]
     counts = np.bincount(cells.ravel(), minlength=(RESAMPLES + 1) * blocks).astype(np.float64)
     counts[:blocks] = 1
-    return counts.reshape(RESAMPLES + 1, blocks).T
+    return counts.reshape(RESAMPLES + 1, blocks).T.copy()
 
 
 def _widening(blocks: int) -> float:

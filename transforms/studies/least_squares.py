@@ -63,7 +63,7 @@ class Problem:
         best, residuals, jacobian = start.coefficients.copy(), start.residuals, start.jacobian
         cost, damping = self.per_bin(residuals**2), np.full(self._bins, _LEAST_DAMPING)
         rounding = 1e-24 * self.per_bin((self._weight * self._observed) ** 2)
-        is_open = moves.any(axis=1)
+        is_open = moves.sum(axis=1) > 0
         for _ in range(_MOST_STEPS):
             curvature, scale = self._curvature(jacobian, moves)
             gradient = np.stack([self.per_bin(row * residuals) for row in jacobian], axis=1) * scale

@@ -1,12 +1,16 @@
 """The model catalogue, read from the definitions."""
 
+import ast
+import inspect
 import math
+import textwrap
 import typing
+from collections.abc import Mapping
 
 import polars as pl
 
 from heliobase.models.model import Entry, Family, Model, Scale
-from heliobase.models.registry import all_entries
+from heliobase.models.registry import all_entries, all_models
 
 
 def catalogue() -> pl.DataFrame:
@@ -19,6 +23,36 @@ def catalogue() -> pl.DataFrame:
         if entry.family == family and scale in entry.scales
     ]
     return pl.DataFrame(rows, infer_schema_length=None).unique(["model", "scale"], maintain_order=True)
+
+
+def details(row: Mapping[str, typing.Any]) -> dict[str, str]:
+    """What there is to say of a row of the catalogue, beside its description, by heading."""
+    model = _model(row["model"])
+    facts = {
+        "Gives": model and model.gives.meaning,
+        "Inputs": row["inputs"],
+        "Coefficients": row["coefficients"] if row["is_published"] else "none until it is fitted",
+        "Held in a local fit": model and ", ".join(model.held),
+        "Valid for": row["valid_range"],
+        "Reference": row["reference"],
+        "Checked against": row["confirmed_by"] or (row["coefficients"] and "no second source"),
+        "Correction": row["correction"],
+    }
+    return {label: text for label, text in facts.items() if text}
+
+
+def equation(name: str) -> str | None:
+    """The code of a model's equation, without its signature and docstring."""
+    if (model := _model(name)) is None:
+        return None
+    source = textwrap.dedent(inspect.getsource(model.equation))
+    function = typing.cast(ast.FunctionDef, ast.parse(source).body[0])
+    first = function.body[1 if ast.get_docstring(function) else 0]
+    return textwrap.dedent("\n".join(source.splitlines()[first.lineno - 1 :]))
+
+
+def _model(name: str) -> Model | None:
+    return next((model for model in all_models() if model.name == name), None)
 
 
 def _row(entry: Entry, scale: str) -> dict[str, object]:

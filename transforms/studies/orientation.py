@@ -50,7 +50,7 @@ def orientations(sky: pl.DataFrame, albedo: float, coverage: float, dark_months:
     for month in known:
         terms = patches.filter(month=month).select(_TERMS).to_numpy()
         from_sun = np.einsum("pi,ig->pg", terms[:, :3], normals).clip(0).sum(axis=0)
-        totals[month] = (from_sun + terms[:, 3:].sum(axis=0) @ views) * lengths[month]
+        totals[month] = (from_sun + np.einsum("i,ig->g", terms[:, 3:].sum(axis=0), views)) * lengths[month]
 
     frames = []
     for period, months in PERIODS.items():

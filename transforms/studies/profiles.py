@@ -79,8 +79,8 @@ def run_profiles(
     study = prepared(study, [*study.models, *parts])
     is_fitting = fitter is not None and study.rows["is_scored"].any()
     for model in study.models if is_fitting else ():
-        if fit := try_fit(study, model, fitter, results, in_sample_only=not model.is_published):
-            fits[model.name] = fit
+        if fitted := try_fit(study, model, fitter, results, in_sample_only=not model.is_published):
+            fits[model.name] = fitted
 
     def value(model: Model, fit: str) -> Expr:
         if fit == "local":
