@@ -37,6 +37,7 @@ def ruiz_arias_2010(c: Coefficients, kt: Expr) -> Expr:
     coefficients={
         "a0": 0.944, "a1": 1.538, "a2": 2.808, "a3": -5.759, "a4": 2.276, "a5": -0.125, "a6": 0.013,
     },
+    held=("a1",),  # it trades off against the exponent
 )  # fmt: skip
 def ruiz_arias_2010_air_mass(c: Coefficients, kt: Expr, air_mass: Expr) -> Expr:
     """A Gompertz curve in kt and air mass, each to the second degree."""

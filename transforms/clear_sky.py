@@ -5,6 +5,7 @@ because importing pvlib costs a second; the tests hold them to pvlib's.
 """
 
 import functools
+import math
 
 import numpy as np
 import polars as pl
@@ -22,35 +23,25 @@ def with_clear_sky(rows: pl.DataFrame, latitude: float, longitude: float, altitu
 
     Both are a transmittance times `extraterrestrial_w_m2`, so they are means over the interval too.
     """
-    sun = pl.col("solar_altitude_deg").clip(0)
-    by_day = np.interp(np.arange(367), _MONTH_MIDDLES, _monthly_turbidity(latitude, longitude))
-    turbidity = pl.lit(pl.Series(by_day, dtype=rows.schema["solar_altitude_deg"]))
+    sun = rows["solar_altitude_deg"].clip(0).to_numpy()
+    days = rows["start_utc"].dt.date().rle().struct.unnest()
+    months = _monthly_turbidity(latitude, longitude)
+    by_day = np.interp(days["value"].dt.ordinal_day(), _MONTH_MIDDLES, months).astype(sun.dtype)
     relative_pressure = (1 - altitude_m / 44331.514) ** (1 / 0.1902632)
-    kasten_young = 1 / (sun.radians().sin() + 0.50572 * (sun + 6.07995) ** -1.6364)
-    ghi, beam = _ineichen(pl.col("_air_mass"), pl.col("_turbidity"), altitude_m)
-    return (
-        rows.lazy()
-        .with_columns(
-            _air_mass=relative_pressure * kasten_young,
-            _turbidity=turbidity.gather(pl.col("start_utc").dt.ordinal_day()),
-        )
-        .with_columns(
-            clear_ghi_w_m2=ghi * pl.col("extraterrestrial_w_m2"),
-            clear_beam_w_m2=beam * pl.col("extraterrestrial_w_m2"),
-        )
-        .drop("_air_mass", "_turbidity")
-        .collect()
-    )
+    kasten_young = 1 / (np.sin(np.radians(sun)) + 0.50572 * (sun + 6.07995) ** -1.6364)
+    ghi, beam = _ineichen(relative_pressure * kasten_young, by_day.repeat(days["len"].to_numpy()), altitude_m)
+    top = rows["extraterrestrial_w_m2"].to_numpy()
+    return rows.with_columns(clear_ghi_w_m2=ghi * top, clear_beam_w_m2=beam * top)
 
 
-def _ineichen(air_mass: pl.Expr, turbidity: pl.Expr, altitude_m: float) -> tuple[pl.Expr, pl.Expr]:
+def _ineichen(air_mass: Floats, turbidity: Floats, altitude_m: float) -> tuple[Floats, Floats]:
     """Global and beam irradiance as shares of the extraterrestrial."""
-    fh1, fh2 = float(np.exp(-altitude_m / 8000)), float(np.exp(-altitude_m / 1250))
+    fh1, fh2 = math.exp(-altitude_m / 8000), math.exp(-altitude_m / 1250)
     cg1, cg2 = 5.09e-5 * altitude_m + 0.868, 3.92e-5 * altitude_m + 0.0387
-    ghi = cg1 * (-cg2 * air_mass * (fh1 + fh2 * (turbidity - 1))).exp()
-    beam = (0.664 + 0.163 / fh1) * (-0.09 * air_mass * (turbidity - 1)).exp()
-    most_beam = ghi * (1 - (0.1 - 0.2 * (-turbidity).exp()) / (0.1 + 0.882 / fh1))
-    return ghi, pl.min_horizontal(beam, most_beam)
+    ghi = cg1 * np.exp(-cg2 * air_mass * (fh1 + fh2 * (turbidity - 1)))
+    beam = (0.664 + 0.163 / fh1) * np.exp(-0.09 * air_mass * (turbidity - 1))
+    most_beam = ghi * (1 - (0.1 - 0.2 * np.exp(-turbidity)) / (0.1 + 0.882 / fh1))
+    return ghi, np.minimum(beam, most_beam)
 
 
 @functools.cache

@@ -66,16 +66,17 @@ def separate(job: Job, hours: pl.DataFrame, choice: Choice) -> Separation:
     if _is_hourly(choice.model):
         kd = choice.apply(hours.drop("kd"))["kd"]
         if (choice.fit, choice.ranked_at) == ("local", job.station.id):
-            held_out = job.tables.scan("hourly_estimates").filter(model=choice.model, fit="local")
-            kd = _for(hours, held_out.select("start_utc", "kd"))["kd"].fill_null(kd)
-        return Separation(kd, pl.Series([False]))
+            stored = job.tables.scan("hourly_estimates").filter(model=choice.model, fit="local")
+            kd = _for(hours, stored.select("start_utc", "kd"))["kd"].fill_null(kd)
+        return Separation(kd, kd, pl.Series([False]))
 
     is_learned = choice.model == boosted_trees.name
     published = _for(hours, published_fractions(job).filter(model="engerer2" if is_learned else choice.model))
     fractions = _for(hours, learned.stored_fractions(job, str(choice.ranked_at))) if is_learned else published
     # Where GHI came by closure, or from a reading that lies mostly in another hour, these have no value.
     kd = fractions["kd"].fill_null(_HOURLY_DEFAULT.apply(hours.drop("kd"))["kd"])
-    return Separation(kd, (published["duration_s"] <= _FINE_S).fill_null(False))
+    held_out = fractions["held_out_kd"].fill_null(kd) if is_learned else kd
+    return Separation(kd, held_out, (published["duration_s"] <= _FINE_S).fill_null(False))
 
 
 def fitted_state(job: Job, station: Station) -> list[str]:

@@ -112,7 +112,7 @@ def apply(job: Job, step: str, sky: Sky, part: str) -> None:
 
 
 def stored_fractions(job: Job, trained_at: str) -> pl.LazyFrame:
-    return job.tables.scan("learned_fractions").filter(trained_at=trained_at).select("start_utc", "kd")
+    return job.tables.scan("learned_fractions").filter(trained_at=trained_at)
 
 
 def _grow_at(teacher: Sky, reading_s: float, hours: pl.Series, without: list[int]) -> pl.DataFrame | None:

@@ -20,7 +20,7 @@ def extra_estimates(job: Job, hours: pl.DataFrame) -> tuple[pl.DataFrame, list[s
     notices = refresh(job)
     published = published_fractions(job).select("model", pl.lit("published").alias("fit"), "start_utc", "kd")
     local = learned.stored_fractions(job, job.station.id).select(
-        model=pl.lit(boosted_trees.name), fit=pl.lit("local"), start_utc="start_utc", kd="kd"
+        model=pl.lit(boosted_trees.name), fit=pl.lit("local"), start_utc="start_utc", kd="held_out_kd"
     )
     estimates = pl.concat([published, local]).join(
         hours.lazy().select("start_utc"), on="start_utc", how="semi", maintain_order="left"

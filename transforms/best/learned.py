@@ -21,7 +21,7 @@ from heliobase.transforms.best.record import diffuse_share, period_start
 from heliobase.transforms.studies.folds import with_folds
 
 ALL_FOLDS = -1
-"""The `fold` of the final fit, which is the one that other stations borrow."""
+"""The `fold` of the final fit, which fills the gaps and is lent to other stations."""
 
 FEWEST_HOURS = 100
 """About ten days. On so short a record the trees stay near the models that they start from."""
@@ -107,30 +107,32 @@ def grow(known: pl.DataFrame, folds: Iterable[int]) -> pl.DataFrame | None:
 
 
 def estimate(slots: pl.DataFrame, trees: pl.DataFrame, station: Station) -> pl.DataFrame:
-    """`start_utc` and `kd` of each hour, by the trees that never saw its fold, or else by the final ones.
+    """`start_utc` and two diffuse fractions of each hour; one is null where its trees are not given.
 
-    That holds for hours without DNI too: their estimates then have the very errors that were scored.
+    `kd` is by the final trees. `held_out_kd` is by those that never saw the hour's fold, whether or not
+    the hour has DNI, so nothing in a week's DNI or DHI bears on it.
     """
     import lightgbm
 
-    texts = dict(trees.select("fold", "trees").iter_rows())
-    fold = pl.when(pl.col("fold").is_in(list(texts))).then("fold").otherwise(ALL_FOLDS)
-    fold_of, features = (
-        _folds(slots, station).to_frame().select(fold).to_series().to_numpy(),
-        _features(slots),
-    )
-    kd = slots["prior"].to_numpy().astype(np.float64)
+    texts, features = dict(trees.select("fold", "trees").iter_rows()), _features(slots)
+    fold_of, prior = _folds(slots, station).to_numpy(), slots["prior"].to_numpy()
+    final, held_out = np.full((2, slots.height), np.nan)
 
     def correct(fold: int) -> None:
-        ensemble, rows = lightgbm.Booster(model_str=texts[fold]), fold_of == fold
-        kd[rows] += ensemble.predict(features.filter(rows).to_numpy(), num_threads=1)
+        kd, rows = (final, np.full(slots.height, True)) if fold == ALL_FOLDS else (held_out, fold_of == fold)
+        if rows.any():
+            ensemble = lightgbm.Booster(model_str=texts[fold])
+            kd[rows] = prior[rows] + ensemble.predict(features.filter(rows).to_numpy(), num_threads=1)
 
-    _side_by_side(correct, np.unique(fold_of).tolist())
+    def of_hour(name: str) -> pl.Expr:
+        return pl.when(pl.col(name).is_not_nan().all()).then(diffuse_share(pl.col(name))).alias(name)
+
+    _side_by_side(correct, sorted(texts))
     return (
         slots.select(CARRIED)
-        .with_columns(kd=kd.clip(0, 1))
+        .with_columns(kd=final.clip(0, 1), held_out_kd=held_out.clip(0, 1))
         .group_by(start_utc="hour_utc", maintain_order=True)
-        .agg(kd=diffuse_share(pl.col("kd")))
+        .agg(of_hour("kd"), of_hour("held_out_kd"))
     )
 
 

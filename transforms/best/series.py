@@ -25,9 +25,11 @@ _TRIAL_GAPS = (0, 1, 0, 1, 1, 0, 1, 0, 1, 1, 1)
 
 @dataclass(frozen=True)
 class Separation:
-    """The diffuse fraction of each hour that has GHI, held out where the truth is known."""
+    """The diffuse fraction of each hour that has GHI."""
 
     kd: pl.Series
+    held_out_kd: pl.Series
+    """The same, but where the truth is known, by a fit that has not seen it."""
     is_subhourly: pl.Series
     """Whether it comes from readings shorter than the hour, and so is surer."""
 
@@ -61,7 +63,9 @@ def best_series(
         if (method.origin, name) != ("separation", "ghi")
     )
     learned = bands.or_defaults(bands.learn(errors))
-    candidates = [_with_limits(method, learned) for method in methods]
+    is_whole = pl.all_horizontal(pl.col(f"{name}_w_m2").is_not_null() for name in COMPONENTS)
+    lacking = hours.filter(~is_whole | pl.col("by_closure").is_not_null()).select("start_utc")
+    candidates = [_with_limits(method, lacking, learned) for method in methods]
     chosen = pl.concat(candidates).unique("start_utc", keep="first")
     both = hours.join(chosen, on="start_utc", how="left", maintain_order="left")
     return _reconcile(both), errors
@@ -75,10 +79,13 @@ def _methods(
     try_all: bool,
 ) -> Iterator[_Method]:
     yield _closure(hours)
-    separated = _estimates(hours, hours.select(_GHI, kd=separation.kd)).with_columns(
-        kind=pl.col("kind") + 10 * separation.is_subhourly.cast(pl.Int32), level=pl.col("kd"), scale=_GHI
+    separated, trial = (
+        _estimates(hours, hours.select(_GHI, kd=kd)).with_columns(
+            kind=pl.col("kind") + 10 * separation.is_subhourly.cast(pl.Int32), level=pl.col("kd"), scale=_GHI
+        )
+        for kd in (separation.kd, separation.held_out_kd)
     )
-    yield _Method("separation", separated, separated)
+    yield _Method("separation", separated, trial)
 
     known = _filled(hours, separated)
     if try_all or known["ghi_w_m2"].has_nulls():
@@ -133,9 +140,9 @@ def _of(estimates: pl.DataFrame, name: str) -> pl.DataFrame:
     return estimates.select("kind", "level", estimate=pl.col(f"{name}_w_m2"), scale=scale)
 
 
-def _with_limits(method: _Method, learned: pl.DataFrame) -> pl.DataFrame:
-    """The hours that a method estimates, under names that do not clash with the measurements'."""
-    rows = method.estimates.drop_nulls("dhi_w_m2")
+def _with_limits(method: _Method, wanted: pl.DataFrame, learned: pl.DataFrame) -> pl.DataFrame:
+    """The `wanted` hours that a method estimates, under names that do not clash with the measurements'."""
+    rows = method.estimates.drop_nulls("dhi_w_m2").join(wanted, "start_utc", "semi", maintain_order="left")
     columns = [rows["start_utc"]]
     for name in COMPONENTS:
         limits = bands.limits(_of(rows, name), learned, method.origin, name)

@@ -152,6 +152,12 @@ LEARNED_FRACTIONS = Table(
     "learned_fractions",
     "One row a set of trees, the station's own or borrowed, and sunlit hour.",
     key=("station", "trained_at", "start_utc"),
-    columns=(c.STATION, _TRAINED_AT, c.START_UTC, c.KD),
+    columns=(
+        c.STATION,
+        _TRAINED_AT,
+        c.START_UTC,
+        c.KD.meaning("Diffuse fraction by the final trees"),
+        Column("held_out_kd", "DOUBLE", "By the trees that never saw the hour's fold; null if borrowed"),
+    ),
     internal=True,
 )

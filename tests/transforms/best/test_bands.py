@@ -19,12 +19,12 @@ def learned_from(n):
 
 
 @pytest.mark.parametrize("levels", [(0.1, 0.4), (0.7, 1)])
-def test_a_tenth_of_new_values_fall_on_either_side(levels):
+def test_just_under_a_tenth_of_new_values_fall_on_either_side(levels):
     trial, true = skewed(1, 20_000)
     rows = bands.limits(trial, learned_from(5000), "separation", "dni").with_columns(true=true)
     rows = rows.filter(trial["level"].is_between(*levels))
-    assert (rows["true"] < rows["p10"]).mean() == pytest.approx(0.1, abs=0.03)
-    assert (rows["true"] > rows["p90"]).mean() == pytest.approx(0.1, abs=0.03)
+    assert (rows["true"] < rows["p10"]).mean() == pytest.approx(0.09, abs=0.025)
+    assert (rows["true"] > rows["p90"]).mean() == pytest.approx(0.09, abs=0.025)
 
 
 def test_too_few_errors_give_way_to_the_default_band():

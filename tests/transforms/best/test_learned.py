@@ -23,7 +23,7 @@ def test_it_learns_a_sky_that_the_published_models_do_not_know(minutes):
     """A haze that takes 40 % of the beam and leaves GHI as it was."""
     slots, known = slots_and_examples(sunlit_intervals(DAYS, minutes).with_columns(pl.col("dni_w_m2") * 0.6))
     kd = learned.estimate(slots, learned.grow(known, range(FOLDS)), STATION)
-    hours = HOURS.join(kd, on="start_utc")
+    hours = HOURS.join(kd.select("start_utc", kd="held_out_kd"), on="start_utc")
 
     assert hours.height == HOURS.height
     assert hours["kd"].is_between(0, 1).all()

@@ -33,7 +33,8 @@ SUMS = {
 
 def best(hours):
     kt = hours.select(kt=pl.col("ghi_w_m2") / pl.col("extraterrestrial_w_m2"))
-    return best_series(hours, Separation(get_model("erbs").apply(kt)["kd"], pl.Series([False])), SUMS)[0]
+    kd = get_model("erbs").apply(kt)["kd"]
+    return best_series(hours, Separation(kd, kd, pl.Series([False])), SUMS)[0]
 
 
 @pytest.fixture(scope="module")
