@@ -61,9 +61,9 @@ def lint(_: list[str]) -> None:
     set_up("lint")
     run(SCRIPTS / "ruff", "check", cwd=ROOT)
     run(SCRIPTS / "ruff", "format", "--check", cwd=ROOT)
-    run(SCRIPTS / "lint-imports", "--no-cache", cwd=ROOT)
-    with tempfile.TemporaryDirectory() as folder:  # mypy cannot see through an editable install
+    with tempfile.TemporaryDirectory() as folder:  # neither tool sees through an editable install
         pip_install("--no-deps", "--target", folder, ".")
+        run(SCRIPTS / "lint-imports", "--config", ROOT / "pyproject.toml", cwd=Path(folder))
         run(SCRIPTS / "mypy", "--config-file", ROOT / "pyproject.toml", "-p", "heliobase", cwd=Path(folder))
 
 

@@ -11,6 +11,7 @@ from datetime import datetime, timedelta
 import polars as pl
 
 from heliobase.config import Station
+from heliobase.config.units import find_unit
 from heliobase.transforms import clock
 from heliobase.transforms.calibrate import calibrated, unit_of
 from heliobase.transforms.overlaps import Stream, first_source_wins, logged, origin, settle_repeats
@@ -105,7 +106,13 @@ def _convert(station: Station, year: int, stored: Logged, notices: list[str]) ->
             pl.when(present).then(number).alias(logged(variable)),
             pl.col(clock.FILE).alias(origin(variable)),
         ]
-        unit = unit_of(variable, column, layout.units.get(header))
+        stated = layout.units.get(header)
+        unit = unit_of(variable, column, stated)
+        if stated and column.unit is None and find_unit(variable, stated) is None:
+            notices.append(
+                f"sources.{stored.source}.columns.{variable}: the files give its unit as '{stated}', which "
+                f"is not a known one. It is taken as {unit.name}; state its `unit` to be sure."
+            )
         values.append(
             calibrated(pl.col(logged(variable)), unit, column, stored.interval, station).alias(variable)
         )

@@ -102,3 +102,11 @@ def test_a_column_that_holds_only_text_is_named(tmp_path):
     files = {"raw/log/a.csv": csv("12:10,1,(48.7)", "12:20,2,(50.1)", header="t,G,RH")}
     _, outcome = run(write_project(tmp_path, source(columns='ghi = "G", humidity = "RH"'), files))
     assert any("a.csv, line 2: column 'RH' holds text such as '(48.7)'" in text for text in outcome.notices)
+
+
+@pytest.mark.parametrize(("stated", "value", "is_doubted"), [("kWhr/m^2", 600, False), ("umol", 0.1, True)])
+def test_the_unit_that_a_file_states_is_used_or_doubted(tmp_path, stated, value, is_doubted):
+    header = f'"TOA5","x","CR1000"\n"TIMESTAMP","G"\n"TS","{stated}"\n"","Tot"\n'
+    block = '[sources.log]\nfiles = "a.dat"\nformat = "toa5"\ninterval = "10min"\ncolumns = { ghi = "G" }'
+    values, outcome = run(write_project(tmp_path, block, {"a.dat": header + '"2020-01-15 12:10:00",0.1\n'}))
+    assert (values, any(stated in text for text in outcome.notices)) == ([pytest.approx(value)], is_doubted)
