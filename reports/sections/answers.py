@@ -61,7 +61,11 @@ def _soundness(report: Report) -> Iterator[tuple[str, str]]:
         irradiances if irradiances.height else report.variables.drop_nulls("complete_days")
     ).to_dicts():
         if row["daytime_readings"]:
+            if row["daytime_rejected"]:
+                row["sound_pct"] = min(row["sound_pct"], 99.9)  # never rounded up to all
             text = words("answer.sound_days" if row["shortest_s"] > 3600 else "answer.sound", **row)
+            if row["derived_days"] and row["variable"] in COMPONENTS:
+                text += " " + words("answer.by_closure", **row)
         else:
             text = words("answer.derived" if row["variable"] in COMPONENTS else "answer.complete", **row)
         yield f"{capitalised(words.variable(row['variable']))}.", text

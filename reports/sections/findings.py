@@ -11,6 +11,8 @@ from heliobase.reports.context import Report
 from heliobase.reports.drawing import BLUES, INK, PALE, Canvas, label, raster, room_for, series_style
 from heliobase.reports.language import Words, capitalised
 
+_FEWEST_TESTS_DRAWN = 3
+
 
 def in_brief(report: Report) -> Iterator[tuple[str, str]]:
     """For each kind of finding: its name, and then where, when, how much and what to do."""
@@ -56,9 +58,10 @@ def blocks(report: Report) -> Iterator[Block]:
     if (levels := report.data.rows("sensor_levels"))["year"].n_unique() > 1:
         yield _sensor_levels(report, levels)
     if flagged.height:
-        if (failing := flagged.filter(pl.max("failed").over("test") > 0)).height:
+        failing = flagged.filter(pl.max("failed").over("test") > 0)
+        if is_drawn := failing["test"].n_unique() >= _FEWEST_TESTS_DRAWN:
             yield _flagged_share(report, failing)
-        yield _flagged_table(report, flagged)
+        yield _flagged_table(report, flagged, is_folded=is_drawn or flagged.height > 25)
 
 
 def _findings(report: Report, found: pl.DataFrame) -> Table:
@@ -141,7 +144,7 @@ def _flagged_share(report: Report, flagged: pl.DataFrame) -> Figure:
     return report.figure("flagged_share", canvas, words("caption.flagged_share"))
 
 
-def _flagged_table(report: Report, flagged: pl.DataFrame) -> Table:
+def _flagged_table(report: Report, flagged: pl.DataFrame, *, is_folded: bool) -> Table:
     words = report.words
     fields = [
         Field(words("header.test"), lambda row: Cell(title_of(words, row["test"]), aside=row["test"])),
@@ -151,4 +154,6 @@ def _flagged_table(report: Report, flagged: pl.DataFrame) -> Table:
         report.field("failed", "d"),
         report.field("failed_pct", ".2f"),
     ]
-    return report.table("flagged_by_test", words("caption.flagged_by_test"), flagged, fields, is_folded=True)
+    return report.table(
+        "flagged_by_test", words("caption.flagged_by_test"), flagged, fields, is_folded=is_folded
+    )

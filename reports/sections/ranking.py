@@ -173,14 +173,17 @@ def cloud(
 def estimated_against_measured(
     report: Report, name: str, family: str, scale: str, models: Sequence[Row]
 ) -> Iterator[Figure]:
-    words, study = report.words, {"family": family, "scale": scale, "lowest_sun_deg": report.lowest_sun_deg}
-    found = [
-        (row, report.data.rows("estimated_measured", **study, model=row["model"], fit=row["fit"]))
-        for row in models
-    ]
-    if not (found := [(row, pairs) for row, pairs in found if pairs.height]):
+    if not models:
         return
-    top = 1.04 * max(float(np.max(pairs.to_numpy())) for _, pairs in found) or 1
+    words, names = report.words, [f"{row['model']} {row['fit']}" for row in models]
+    study = {"family": family, "scale": scale, "quantity": models[0]["quantity"]}
+    scored = report.data.rows(
+        "estimated_measured", **study, lowest_sun_deg=report.lowest_sun_deg, models=names
+    )
+    if scored.is_empty():
+        return
+    found = [(row, scored.filter(model=row["model"], fit=row["fit"])) for row in models]
+    top = 1.04 * float(np.max(scored["observed", "estimated"].to_numpy())) or 1
     canvas = Canvas(words, len(found), height=1.78, left=0.68, right=0.8, widest=1.78, title_lines=2)
     for axes, (row, pairs) in zip(canvas.axes, found, strict=True):
         image = cloud(axes, pairs["observed"], pairs["estimated"], (top, top), most=found[0][1].height / 20)

@@ -1,6 +1,28 @@
--- One row an hour, day or month that has both a model's estimate and the measurement.
-select observed, estimated
-from estimate_pairs
-where family = $family and scale = $scale and model = $model and fit = $fit
-    and solar_altitude_deg > $lowest_sun_deg and observed is not null and estimated is not null
-order by observed, estimated
+-- One row an hour, day or month that was scored, for each of $models ('erbs local'): estimate and measurement.
+-- As in the ranking, a row counts if every ranked model has an estimate of it.
+with ranked as (
+    select model, fit
+    from model_stats
+    where family = $family and scale = $scale and quantity = $quantity and subset = 'all' and is_ranked(fit, subset)
+),
+
+pairs as (
+    select model, fit, start_local, observed, estimated
+    from estimate_pairs
+    semi join ranked using (model, fit)
+    where family = $family and scale = $scale
+        and solar_altitude_deg > $lowest_sun_deg and observed is not null and estimated is not null
+),
+
+shared as (
+    select start_local
+    from pairs
+    group by start_local
+    having count(*) = (select count(*) from ranked)
+)
+
+select model, fit, start_local, observed, estimated
+from pairs
+semi join shared using (start_local)
+where list_contains($models, model || ' ' || fit)
+order by model, fit, start_local

@@ -7,10 +7,10 @@ with fits as (
     group by model
 )
 
-select model, fit, date as month, estimated as estimated_mj_m2, observed as observed_mj_m2,
+select model, fit, start_local::date as month, estimated as estimated_mj_m2, observed as observed_mj_m2,
     100 * (ratio(estimated, observed) - 1) as deviation_pct
 from estimate_pairs
 inner join fits using (model, fit)
 cross join record
-where family = 'global' and scale = 'monthly' and date between date_trunc('month', first_date) and last_date
-order by rmse, model, date
+where family = 'global' and scale = 'monthly' and start_local between date_trunc('month', first_date) and last_date
+order by rmse, model, start_local

@@ -2,7 +2,7 @@
 -- The groups end at Kasten and Young's air masses of 1.25 and 2.5, and SERI QC at 80 degrees of zenith.
 with indices as (
     select
-        case when solar_altitude_deg >= 53.08 then 'low' when solar_altitude_deg >= 23.44 then 'medium' else 'high' end as air_mass,
+        case when solar_altitude_deg >= 53.08 then 'low' when solar_altitude_deg >= 23.455 then 'medium' else 'high' end as air_mass,
         ghi_w_m2 / extraterrestrial_w_m2 as kt,
         coalesce(dni_w_m2 / extraterrestrial_normal_w_m2, (ghi_w_m2 - dhi_w_m2) / extraterrestrial_w_m2) as kn,
         ghi_is_valid and coalesce(dni_is_valid, dhi_is_valid) as is_valid

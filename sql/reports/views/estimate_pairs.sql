@@ -5,7 +5,7 @@ select
     'hourly' as scale,
     model,
     fit,
-    h.start_local::date as date,
+    h.start_local,
     h.solar_altitude_deg,
     h.kt,
     null::double as relative_sunshine,
