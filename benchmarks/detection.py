@@ -8,104 +8,19 @@ docs/quality.md has the method and the results.
 
 import random
 import sys
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from datetime import date, datetime, timedelta
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
-import accuracy_sites as real
 import polars as pl
-from accuracy_sites import Site
 from detection_faults import FAULTS, Fault
+from detection_sites import Month, check, sound_months, sound_sites
+from detection_years import drift_trials, obstacle_trials
 
-from heliobase.config import Project, Settings, Station
-from heliobase.demo import simulator
-from heliobase.flows.steps.job import Job
-from heliobase.flows.steps.quality import check_year
 from heliobase.transforms.geometry import with_sun
-from heliobase.transforms.overlaps import origin
-from heliobase.transforms.quality.days import WEATHER_COLUMNS
-from heliobase.transforms.quality.episodes import join_episodes
-from heliobase.warehouse.frames import polars_schema
-from heliobase.warehouse.schemas.quality import EPISODES
 
-SENSOR_SETS = (("ghi", "dni", "dhi"), ("ghi", "dni"), ("ghi", "dhi"), ("ghi",))
-SIMULATED = {"pampa": (-34.6, -59.0, 20, -3), "puna": (-23.0, -65.7, 3500, -3), "north": (60.0, 11.0, 100, 1)}
 SUNNY_W_M2 = 200
 """Beam on the horizontal. A tracker or shade fault is counted if it hid two hours of this."""
-
-_NO_WEATHER = pl.DataFrame(
-    schema={"smn_station": pl.String, "date": pl.Date, "priority": pl.Int32}
-    | dict.fromkeys(WEATHER_COLUMNS.values(), pl.Float64)
-)
-
-
-@dataclass(frozen=True)
-class Month:
-    site: Site
-    station: Station
-    start: datetime
-    origin: str
-
-    @property
-    def sensor_sets(self) -> list[tuple[str, ...]]:
-        return [names for names in SENSOR_SETS if set(names) <= set(self.site.readings.columns)]
-
-    def at(self, minutes: int, readings: pl.DataFrame | None = None) -> pl.DataFrame:
-        site = self.site if readings is None else replace(self.site, readings=readings)
-        return site.averaged(minutes).with_columns(
-            pl.exclude("start_utc").round(2), duration_s=60.0 * minutes
-        )
-
-
-def sound_months(field_data: Path | None) -> Iterator[Month]:
-    sites = [(real.graz(), "real", 2017, range(2, 13))]
-    if field_data:
-        stations = field_data / "stations"
-        sites += [
-            (real.cachoeira(stations), "real", 2017, range(8, 13)),
-            (real.reunion(stations), "real", 2022, (7, 9)),
-            (real.holzkirchen(stations), "real", 2013, (9,)),
-        ]
-    for seed, (name, (latitude, longitude, altitude_m, hours)) in enumerate(SIMULATED.items()):
-        spot = simulator.Site(latitude, longitude, altitude_m, timedelta(hours=hours))
-        keys: dict[str, str | float] = {"altitude_m": altitude_m, "utc_offset": f"{hours:+03}:00"}
-        readings = simulator.simulate(spot, date(2023, 1, 1), 365, seed=seed)
-        sites.append(
-            (Site(name, name, latitude, longitude, keys, 1, readings), "simulated", 2023, (1, 4, 7, 10))
-        )
-    for site, kind, year, months in sites:
-        place = {"id": site.name, "name": site.title, "latitude": site.latitude, "longitude": site.longitude}
-        station = Station.model_validate(place | site.keys)
-        for month in months:
-            start = datetime(year, month, 1) - station.utc_offset
-            rows = site.readings.filter(
-                pl.col("start_utc").is_between(start, start + timedelta(days=28), "left")
-            )
-            rows = rows.select("start_utc", pl.col("^(ghi|dni|dhi)$"))
-            yield Month(replace(site, readings=rows), station, start, kind)
-
-
-def check(station: Station, *loggers: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The findings, and one row a sunlit reading with its `variable`, `value` and `is_valid`."""
-    intervals = {}
-    for number, rows in enumerate(loggers):
-        names = [name for name in SENSOR_SETS[0] if name in rows]
-        rows = rows.with_columns(pl.lit(number, pl.UInt32).alias(origin(name)) for name in names)
-        intervals[rows["duration_s"][0]] = with_sun(rows, station.latitude, station.longitude)
-    job = Job(Project(Path(), Settings(), {station.id: station}), station)
-    checked = check_year(job, intervals, _NO_WEATHER, pl.Series(["first", "second"]))
-    episodes = checked.tables.get("episodes", polars_schema(EPISODES).to_frame())
-    readings = pl.concat(
-        rows.filter(pl.col("sunlit_s") > 0).select(
-            "start_utc", "solar_altitude_deg", variable=pl.lit(name), value=name, is_valid=f"{name}_is_valid"
-        )
-        for rows in checked.intervals.values()
-        for name in SENSOR_SETS[0]
-        if name in rows
-    )
-    return join_episodes(episodes, station.utc_offset), readings.drop_nulls("value")
 
 
 def untouched(month: Month, minutes: int, sensors: tuple[str, ...]) -> dict[str, Any]:
@@ -129,6 +44,8 @@ def planted(month: Month, minutes: int, fault: Fault, draw: random.Random) -> di
     start = month.start + timedelta(days=draw.randrange(1, 20), hours=fault.from_hour)
     end = start + fault.lasts
     inside = pl.col("start_utc").is_between(start, end, "left")
+    if sound.filter(inside)["ghi"].count() < 0.95 * fault.lasts / timedelta(minutes=minutes):
+        return None
     if fault.own_logger:
         late = month.at(month.site.minutes, fault.plant(month.site.readings, start, end))
         loggers = [
@@ -138,11 +55,6 @@ def planted(month: Month, minutes: int, fault: Fault, draw: random.Random) -> di
     else:
         if fault.ahead_min:
             faulty = month.at(minutes, fault.plant(month.site.readings, start, end))
-        elif (
-            sound.filter(inside)["ghi"].count() < fault.lasts / timedelta(minutes=minutes)
-            and not fault.needs_sun
-        ):
-            return None
         else:
             faulty = fault.plant(sound, start, end)
         loggers = [faulty.select("start_utc", "duration_s", *sensors)]
@@ -176,19 +88,21 @@ def planted(month: Month, minutes: int, fault: Fault, draw: random.Random) -> di
     }
 
 
-def measure(field_data: Path | None) -> tuple[pl.DataFrame, pl.DataFrame]:
-    draw, trials, blanks = random.Random(1), [], []
-    for month in sound_months(field_data):
-        for minutes in sorted({month.site.minutes, max(month.site.minutes, 10), 60}):
-            about = {"data": month.origin, "interval": {1: "1 min", 60: "60 min"}.get(minutes, "10-15 min")}
-            blanks += [about | untouched(month, minutes, sensors) for sensors in month.sensor_sets]
-            for fault in FAULTS:
-                if trial := planted(month, minutes, fault, draw):
-                    trials.append(about | {"fault": fault.name} | trial)
-    return pl.DataFrame(trials, infer_schema_length=None), pl.DataFrame(blanks, infer_schema_length=None)
+def measure(field_data: Path | None) -> tuple[pl.DataFrame, ...]:
+    draw, trials, blanks, slow = random.Random(1), [], [], list(drift_trials())
+    for site, station, origin in sound_sites(field_data):
+        slow += obstacle_trials(site, station)
+        for month in sound_months(site, station):
+            for minutes in sorted({site.minutes, max(site.minutes, 10), 60}):
+                about = {"data": origin, "interval": {1: "1 min", 60: "60 min"}.get(minutes, "10-15 min")}
+                blanks += [about | untouched(month, minutes, sensors) for sensors in month.sensor_sets]
+                for fault in FAULTS:
+                    if trial := planted(month, minutes, fault, draw):
+                        trials.append(about | {"fault": fault.name} | trial)
+    return tuple(pl.DataFrame(rows, infer_schema_length=None) for rows in (trials, blanks, slow))
 
 
-def show(trials: pl.DataFrame, blanks: pl.DataFrame) -> None:
+def show(trials: pl.DataFrame, blanks: pl.DataFrame, slow: pl.DataFrame) -> None:
     def percent(part: str, whole: str) -> pl.Expr:
         return (100 * pl.sum(part) / pl.sum(whole)).round(2).fill_nan(None)
 
@@ -208,12 +122,14 @@ def show(trials: pl.DataFrame, blanks: pl.DataFrame) -> None:
         with_a_clock_shift=pl.col("findings").list.join(" ").str.contains("clock_shift").sum(),
         invalid_pct=percent("lost", "readings"),
     )
+    years = slow.group_by("record", maintain_order=True).agg(trials=pl.len(), reported=pl.sum("reported"))
     style = {
         "tbl_formatting": "MARKDOWN",
         "tbl_hide_column_data_types": True,
         "tbl_hide_dataframe_shape": True,
     }
     with pl.Config(**style, tbl_rows=-1, tbl_cols=-1, tbl_width_chars=200, fmt_str_lengths=60):
+        print(f"Whole records\n\n{years}\n")
         print(f"Planted faults\n\n{rates}\n\nUntouched months\n\n{alarms}\n\nFindings in them\n")
     print("\n".join(sorted({line for lines in blanks["findings"] for line in lines})))
 

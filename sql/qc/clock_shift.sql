@@ -3,7 +3,7 @@
 --
 -- bit = 17
 -- variables = ["ghi", "dni", "dhi", "poa"]
--- rows = ["sunlit"]
+-- rows = ["sunlit", "dark"]
 -- stage = "sensor"
 -- action = "invalidate"
 -- source = "heliobase"

@@ -14,7 +14,7 @@
 -- [thresholds]
 -- least_sun_deg = 10
 -- kt_per_deg = 0.00005
--- brink_w_m2 = 20
+-- brink_w_m2 = 50
 case when solar_altitude_deg > $least_sun_deg then
     value <= if(variable = 'poa', 0, $kt_per_deg * (solar_altitude_deg - $least_sun_deg) * extraterrestrial_w_m2)
     and value_brink > $brink_w_m2

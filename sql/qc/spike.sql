@@ -14,11 +14,12 @@
 -- jump_w_m2 = 300
 -- steadiness = 0.03
 -- clear_kt = 0.85
--- excess = 1.3
+-- excess = 1.2
 case
     when value_jump > $jump_w_m2 then
         (value_unrest < $steadiness * value_jump
             and value > $clear_kt * extraterrestrial_normal_w_m2 * value_cos_incidence)
-        or (variable != 'poa' and value > $excess * extraterrestrial_w_m2 + 50)
+        or (variable != 'poa' and value_jump > extraterrestrial_w_m2 / 2
+            and value > $excess * extraterrestrial_w_m2 + 50)
     else value_jump < -$jump_w_m2 and value <= 1
 end

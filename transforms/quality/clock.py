@@ -23,6 +23,7 @@ _FLOOR_W_M2 = 3.0  # keeps the logarithm above a sensor's noise
 _LEVEL_STEP_MIN = 5
 _OUTLIER_MIN = 20  # a day that is further from a level counts no more against it
 _CHANGE_COST_MIN = 25
+_SAME_MIN = 7.5
 
 
 @dataclass(frozen=True)
@@ -49,9 +50,11 @@ def find_shifts(
 ) -> list[Shift]:
     """The runs of days whose offsets agree that the clock is wrong."""
     known = np.flatnonzero(~np.isnan(ahead))
+    if not known.size:
+        return []
     least = limits["least_minutes"] + duration_s / 600  # long intervals blur the dawn
     shifts = []
-    for run in _runs_of_one_level(ahead[known]):
+    for run in _merged(_runs_of_one_level(ahead[known]), ahead[known], _SAME_MIN + duration_s / 300):
         offsets = ahead[known[run]]
         minutes = float(np.median(offsets))
         error = 1.9 * np.median(np.abs(offsets - minutes)) / np.sqrt(run.size)  # of a median, from the MAD
@@ -158,7 +161,7 @@ def _lowest(roughness: Floats) -> Floats:
 
 
 def _runs_of_one_level(offsets: Floats) -> list[np.ndarray]:
-    """The places of each run of days that is off zero, by the cheapest path through levels (Viterbi)."""
+    """The places of each run of days, by the cheapest path through levels (Viterbi)."""
     levels = np.union1d(np.rint(offsets / _LEVEL_STEP_MIN) * _LEVEL_STEP_MIN, [0])
     levels = levels[np.abs(levels) != _LEVEL_STEP_MIN]
     misfits = np.minimum(np.abs(offsets[:, None] - levels), _OUTLIER_MIN)
@@ -170,8 +173,19 @@ def _runs_of_one_level(offsets: Floats) -> list[np.ndarray]:
     for day in reversed(range(offsets.size)):
         cheapest = costs[day].argmin()
         path[day] = level = level if costs[day, level] < costs[day, cheapest] + _CHANGE_COST_MIN else cheapest
-    runs = np.split(np.arange(offsets.size), np.flatnonzero(np.diff(path)) + 1)
-    return [run for run in runs if run.size and levels[path[run[0]]] != 0]
+    return np.split(np.arange(offsets.size), np.flatnonzero(np.diff(path)) + 1)
+
+
+def _merged(runs: list[np.ndarray], offsets: Floats, within_min: float) -> list[np.ndarray]:
+    """Neighbouring runs that are off the same way and about as far are one shift, seen in other weather."""
+    while len(runs) > 1:
+        levels = np.array([np.median(offsets[run]) for run in runs])
+        side = np.sign(levels) * (np.abs(levels) >= _LEVEL_STEP_MIN)
+        apart = np.where(side[:-1] * side[1:] > 0, np.abs(np.diff(levels)), np.inf)
+        if apart[at := int(apart.argmin())] > within_min:
+            break
+        runs = [*runs[:at], np.concatenate(runs[at : at + 2]), *runs[at + 2 :]]
+    return runs
 
 
 def _midnight(solar_day: float, station: Station) -> datetime:

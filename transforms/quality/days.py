@@ -113,6 +113,7 @@ def add_witnesses(days: Sheet) -> None:
 def _is_wild(sheet: Sheet, variable: str, wild: int, excused: int) -> np.ndarray:
     is_wild = sheet.has_failed(variable, wild)
     if is_wild.any():
+        is_wild[1:] &= np.diff(sheet.logged[variable]) != 0  # a value that sticks into the night
         if variable == "dhi":  # what the global could be is lost shade, and no nonsense
             is_wild &= (sheet.logged["dhi"] < 0) | (
                 sheet.logged["dhi"] > 1.2 * sheet["extraterrestrial_w_m2"]

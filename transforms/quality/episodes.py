@@ -78,9 +78,9 @@ def join_episodes(episodes: pl.DataFrame, utc_offset: timedelta) -> pl.DataFrame
 
 
 def _join_shifts(shifts: pl.DataFrame) -> pl.DataFrame:
-    """A shift that runs over New Year was found twice."""
+    """A shift that runs over New Year was found twice. Its longer part has the better estimate."""
     keys = ("kind", "source", "unit")
-    is_new = (pl.col("start_utc") - pl.col("end_utc").shift() > _BRIDGE) | (
+    is_new = (pl.col("start_utc") - pl.col("end_utc").shift() > timedelta()) | (
         pl.col("amount").diff().abs() > _SAME_SHIFT_MIN
     )
     return (
@@ -92,7 +92,7 @@ def _join_shifts(shifts: pl.DataFrame) -> pl.DataFrame:
             pl.min("start_utc"),
             pl.max("end_utc"),
             pl.sum("days"),
-            amount=((pl.col("amount") * pl.col("days")).sum() / pl.sum("days")).round(),
+            amount=pl.col("amount").sort_by("days", "start_utc").last(),
         )
         .drop("run")
     )

@@ -53,7 +53,7 @@ def _subject(row: Finding) -> str:
     names = ", ".join(
         name.upper() if name in {"ghi", "dni", "dhi"} else name for name in row["variables"].split(", ")
     )
-    return f"{names} of {row['source']}" if row["source"] else names
+    return f"{names} (source {row['source']})" if row["source"] else names
 
 
 def _period(start: datetime, end: datetime) -> str:
@@ -67,7 +67,7 @@ def _verdict(row: Finding, meanings: Mapping[str, str]) -> str:
     match row["kind"], row["unit"]:
         case "clock_shift", _:
             return (
-                f"the clock is {abs(amount):g} minutes {'ahead' if amount > 0 else 'behind'}. "
+                f"the clock is about {abs(amount):g} minutes {'ahead' if amount > 0 else 'behind'}. "
                 "If it always was, check `clock`, `label` and `longitude`. Otherwise paste this at "
                 "the end of the station file, without `end` if the clock is still wrong:"
             )

@@ -83,7 +83,7 @@ def find_obstacles(cells: pl.DataFrame) -> pl.DataFrame:
         .filter(pl.col("days") >= _LEAST_DAYS, pl.col("days_hidden") >= _HIDDEN_SHARE * pl.col("days"))
         .sort("azimuth_deg", "altitude_deg")
     )
-    stretch = (hidden["azimuth_deg"].diff() > AZIMUTH_STEP_DEG).fill_null(False).cum_sum()
+    stretch = (hidden["azimuth_deg"].diff() > 2 * AZIMUTH_STEP_DEG).fill_null(False).cum_sum()
     return (
         hidden.group_by(stretch.alias("stretch"), maintain_order=True)
         .agg(

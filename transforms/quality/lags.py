@@ -17,8 +17,8 @@ from heliobase.transforms.quality.inputs import DAY_S
 _STEP_S = 300
 _STEPS = int(DAY_S // _STEP_S)
 _LONGEST_S = 1800  # in longer means the sun's course outweighs the clouds
-_LEAST_CORRELATION = 0.65
-_LEAST_WIGGLES = 6  # one cloud matches any other; it takes several to tell a lag
+_LEAST_CORRELATION = 0.55
+_LEAST_WIGGLES = 8  # one cloud matches any other; it takes several to tell a lag
 _SAME_CLOCK_MIN = 5
 
 
@@ -77,6 +77,4 @@ def _lags(late: Floats, early: Floats) -> Floats:
     between = (after - before) / np.maximum(2 * (2 * peak - before - after), 1e-9)
     steps = (best + between + _STEPS / 2) % _STEPS - _STEPS / 2
     wiggles = np.minimum(*((np.abs(of) > 5).sum(axis=1) for of in (late, early)))
-    return np.where(
-        (peak > _LEAST_CORRELATION) & (wiggles >= 2 * _LEAST_WIGGLES), steps * _STEP_S / 60, np.nan
-    )
+    return np.where((peak > _LEAST_CORRELATION) & (wiggles >= _LEAST_WIGGLES), steps * _STEP_S / 60, np.nan)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 
 import numpy as np
 import polars as pl
@@ -38,7 +39,7 @@ class _Logger:
 def check_clocks(
     every: Sequence[Series], file_sources: pl.Series, station: Station, limits: Mapping[str, float]
 ) -> list[dict[str, object]]:
-    """Give the sunlit sheets `clock_ahead_min:<variable>`, null where it cannot be told.
+    """Give the series `clock_ahead_min:<variable>`, null where it cannot be told.
 
     Returns the shifts as episodes. `file_sources` has the source of each file that readings come from.
     """
@@ -67,13 +68,20 @@ def check_clocks(
         named = {"kind": "clock_shift", "source": logger.source, "variables": ", ".join(logger.rows)}
         for shift in shifts:
             minutes[overlapping(series.frame["start_utc"], 1, shift.start_utc, shift.end_utc)] = shift.minutes
-            period = {"start_utc": shift.start_utc, "end_utc": shift.end_utc, "days": shift.days}
+            period = _within_year(shift, series, station.utc_offset) | {"days": shift.days}
             episodes.append(named | period | {"amount": shift.minutes, "unit": "min"})
         for name, rows in logger.rows.items():
             np.copyto(ahead[series][name], minutes, where=rows)
     for series, columns in ahead.items():
-        series.sunlit.add({f"clock_ahead_min:{name}": of[series.is_sunlit] for name, of in columns.items()})
+        series.add({f"clock_ahead_min:{name}": minutes for name, minutes in columns.items()})
     return episodes
+
+
+def _within_year(shift: Shift, series: Series, utc_offset: timedelta) -> dict[str, datetime]:
+    """Solar days overhang the local year, and two years' corrections must not overlap."""
+    year = (series.frame["start_utc"][0] + utc_offset).year
+    first, last = (datetime(number, 1, 1) - utc_offset for number in (year, year + 1))
+    return {"start_utc": max(shift.start_utc, first), "end_utc": min(shift.end_utc, last)}
 
 
 def _loggers(series: Series, file_sources: pl.Series) -> list[_Logger]:

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from heliobase.transforms.geometry import Floats
 
-Masks = NDArray[np.uint64]
 Places = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
@@ -27,6 +26,7 @@ class Sheet:
         self.invalidating = np.uint64(invalidating)
         self.logged: dict[str, Floats] = {name: rows[name].to_numpy() for name in variables}
         """Every value, valid or not; NaN where it is missing."""
+        self._standing = dict(self.logged)
         self.failed = {name: np.zeros(rows.height, np.uint64) for name in variables}
         self.tested = {name: np.zeros(rows.height, np.uint64) for name in variables}
 
@@ -37,7 +37,7 @@ class Sheet:
 
     def __getitem__(self, column: str) -> Floats:
         """A column, with NaN for null."""
-        return self.rows.get_column(column).to_numpy()
+        return self._standing[column] if column in self._standing else self.rows[column].to_numpy()
 
     def add(self, columns: Mapping[str, np.ndarray]) -> None:
         """NaN becomes null: to SQL it would be a number above all others."""
@@ -45,15 +45,20 @@ class Sheet:
 
     def judge(self, variable: str, verdicts: Mapping[int, pl.Series]) -> None:
         """Take the verdict of each test, by its mask, on the values that stand."""
-        stands = self.rows[variable].is_not_null()
+        stands = ~np.isnan(self[variable])
         applied_to_all = sum(mask for mask, verdict in verdicts.items() if not verdict.has_nulls())
-        tested = stands.to_numpy() * np.uint64(applied_to_all)
+        tested, failures = self.tested[variable], []
+        np.bitwise_or(tested, np.uint64(applied_to_all), out=tested, where=stands)
         for mask, verdict in verdicts.items():
             if 0 < verdict.null_count() < verdict.len():
-                tested += (verdict.is_not_null() & stands).to_numpy() * np.uint64(mask)
+                is_tested = verdict.is_not_null().to_numpy() & stands
+                np.bitwise_or(tested, np.uint64(mask), out=tested, where=is_tested)
             if verdict.any():
-                self._fail(variable, (verdict & stands).arg_true().to_numpy(), np.uint64(mask))
-        self.tested[variable] |= tested
+                at = verdict.arg_true().to_numpy()
+                failures.append(at := at[stands[at]])
+                self.failed[variable][at] |= np.uint64(mask)
+        if failures:
+            self._drop_invalid(variable, np.concatenate(failures))
 
     def inherit(self, coarser: "Sheet", places: Places) -> None:
         """Take the verdicts on hours or days; `places` has the row of `coarser` for each row here."""
@@ -62,23 +67,26 @@ class Sheet:
                 has_value = ~np.isnan(self.logged[name])
                 self.tested[name] |= coarser.tested[name].take(places) * has_value
                 at = np.flatnonzero((coarser.failed[name] != 0).take(places) & has_value)
-                self._fail(name, at, coarser.failed[name].take(places[at]))
+                self.failed[name][at] |= coarser.failed[name].take(places[at])
+                self._drop_invalid(name, at)
 
     def reprieve(self, variable: str, mask: int) -> None:
         """Let the values stand that only the tests of `mask` made invalid; with 0, take that back."""
         if variable in self.variables:
             is_invalid = self.has_failed(variable, int(self.invalidating) & ~mask)
-            values = np.where(is_invalid, np.nan, self.logged[variable])
-            self._replace(pl.Series(variable, values, nan_to_null=True))
+            self._replace(variable, np.where(is_invalid, np.nan, self.logged[variable]))
 
     def has_failed(self, variable: str, mask: int) -> Flags:
         return (self.failed[variable] & np.uint64(mask)) != 0
 
-    def _fail(self, variable: str, at: Places, masks: np.uint64 | Masks) -> None:
-        self.failed[variable][at] |= masks
-        invalid = at[(self.failed[variable][at] & self.invalidating) != 0]
+    def _drop_invalid(self, variable: str, among: Places) -> None:
+        invalid = among[(self.failed[variable][among] & self.invalidating) != 0]
         if invalid.size:
-            self._replace(self.rows[variable].clone().scatter(invalid, None))
+            values = self[variable].copy()
+            values[invalid] = np.nan
+            self._replace(variable, values)
 
-    def _replace(self, column: pl.Series) -> None:
-        self.rows = self.rows.clone().replace_column(self.rows.get_column_index(column.name), column)
+    def _replace(self, variable: str, values: Floats) -> None:
+        self._standing[variable] = values
+        column = pl.Series(variable, values, nan_to_null=True)
+        self.rows = self.rows.clone().replace_column(self.rows.get_column_index(variable), column)

@@ -2,7 +2,7 @@
 
 Only sunshine shows either fault. Each period is evidence of the fault, evidence of health, or (under
 cloud and at night) says nothing. A spell is the stretch between two healthy periods that holds enough
-evidence, cut to the days that have some.
+evidence, cut to the days that were bright enough to have had some sun.
 """
 
 from collections.abc import Mapping, Sequence
@@ -18,6 +18,7 @@ from heliobase.transforms.quality.sheet import Flags, Sheet
 
 _LEAST_DIFFUSE = 0.03  # of the extraterrestrial: SERI QC's lower limit, below any real sky
 _PASSAGE_S = 3600  # the sun drifts through a stopped instrument's view, or shade, in less than this
+_DOUBTFUL_KT = 0.5  # as bright as cloud alone often is, and so no proof; but the sun may have shone
 _HEALTHY_KN = 0.1
 _HEALTHY_KD = 0.7
 _SUNNY_KN = 0.3
@@ -59,8 +60,10 @@ class Tracking:
     def tracker_off(self, limits: Mapping[str, float]) -> dict[str, pl.Series]:
         """The periods in which DNI, and DHI if the shade went with the tracker, cannot be trusted."""
         total = np.where(np.isnan(self._ghi), self._dhi + self._beam, self._ghi)
-        evidence = self._is_bright(total, limits) & (self._kn < limits["dead_kn"])
-        spell = self._spells(evidence, self._kn > _HEALTHY_KN, limits)
+        is_dead = self._kn < limits["dead_kn"]
+        evidence = is_dead & self._is_bright(total, limits["bright_kt"], limits)
+        doubt = is_dead & self._is_bright(total, _DOUBTFUL_KT, limits)
+        spell = self._spells(evidence, doubt, self._kn > _HEALTHY_KN, limits)
         is_shaded = evidence & (self._dhi < _HEALTHY_KD * total)
         kept_shade = 2 * np.bincount(spell, is_shaded) > np.bincount(spell, evidence)
         is_seen = ~np.isnan(total + self._kn)
@@ -85,15 +88,16 @@ class Tracking:
             & (self._dhi < 1.1 * self._ghi)
             & (self._altitude > limits["least_sun_deg"])
         )
-        by_brightness = self._is_bright(self._ghi, limits) & (self._dhi > limits["unshaded_kd"] * self._ghi)
-        by_brightness &= self._dhi < 1.1 * self._ghi
+        is_all_diffuse = (self._dhi > limits["unshaded_kd"] * self._ghi) & (self._dhi < 1.1 * self._ghi)
+        by_brightness = is_all_diffuse & self._is_bright(self._ghi, limits["bright_kt"], limits)
+        doubt = is_all_diffuse & ~has_three & self._is_bright(self._ghi, _DOUBTFUL_KT, limits)
         closes = (self._kn > _HEALTHY_KN) & (excess < limits["tolerance"] * self._ghi)
         has_shadow = (self._dhi < _HEALTHY_KD * self._ghi) & (self._ghi > 0.4 * self._clear)
         evidence, health = (
             np.where(has_three, by_closure, by_brightness),
             np.where(has_three, closes, has_shadow),
         )
-        in_spell = self._spells(evidence, health, limits) > 0
+        in_spell = self._spells(evidence, doubt, health, limits) > 0
         days = np.unique(self._day[in_spell])
         is_near = np.searchsorted(days, self._day - limits["near_days"]) < np.searchsorted(
             days, self._day + limits["near_days"], side="right"
@@ -106,23 +110,25 @@ class Tracking:
             "shade_free_excess": pl.Series(np.where(is_near, usual, np.nan), nan_to_null=True),
         }
 
-    def _is_bright(self, irradiance: Floats, limits: Mapping[str, float]) -> Flags:
-        """Brighter than a sky without beam stays for long."""
-        return (irradiance > limits["bright_kt"] * self._clear) & (self._altitude > limits["least_sun_deg"])
+    def _is_bright(self, irradiance: Floats, kt: float, limits: Mapping[str, float]) -> Flags:
+        """`kt` is Perez's kt', which does not depend on the sun's height."""
+        return (irradiance > kt * self._clear) & (self._altitude > limits["least_sun_deg"])
 
-    def _spells(self, evidence: Flags, health: Flags, limits: Mapping[str, float]) -> np.ndarray:
+    def _spells(
+        self, evidence: Flags, doubt: Flags, health: Flags, limits: Mapping[str, float]
+    ) -> np.ndarray:
         """The number of each period's spell, from 1; 0 outside them."""
-        start_s, spell = self._periods.start_s, np.zeros(evidence.size, np.intp)
-        at = np.flatnonzero(evidence)
+        start_s, step_s = self._periods.start_s, self._periods.step_s
+        spell, at = np.zeros(evidence.size, np.intp), np.flatnonzero(evidence)
         healthy = np.flatnonzero(health & ~evidence)
-        healthy_before = np.searchsorted(healthy, at)
-        is_parted = (np.diff(healthy_before) > 0) & (np.diff(start_s[at]) > _PASSAGE_S + self._periods.step_s)
+        is_parted = (np.diff(np.searchsorted(healthy, at)) > 0) & (np.diff(start_s[at]) > _PASSAGE_S + step_s)
         fences = np.concatenate([[-1], healthy, [evidence.size]])
+        doubt = doubt | evidence
         for number, seen in enumerate(np.split(at, np.flatnonzero(is_parted) + 1) if at.size else [], 1):
-            days, counts = np.unique(self._day[seen], return_counts=True)
-            days = days[counts * self._periods.step_s >= 60 * limits["least_minutes"]]
-            if days.size:
+            day = self._day[seen]
+            if np.bincount((day - day[0]).astype(np.intp)).max() * step_s >= 60 * limits["least_minutes"]:
                 before, after = fences[np.searchsorted(healthy, seen[[0, -1]]) + np.array([0, 1])]
+                days = self._day[before + 1 : after][doubt[before + 1 : after]]
                 first, last = np.searchsorted(self._day, [days[0], days[-1] + 1])
                 spell[max(before + 1, first) : min(after, last)] = number
         return spell

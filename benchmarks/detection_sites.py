@@ -1,0 +1,104 @@
+"""The sound records in which `detection.py` plants faults, and quality control run on frames."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta
+from pathlib import Path
+
+import accuracy_sites as real
+import polars as pl
+from accuracy_sites import Site
+
+from heliobase.config import Project, Settings, Station
+from heliobase.demo import simulator
+from heliobase.flows.steps.job import Job
+from heliobase.flows.steps.quality import Checked, check_year
+from heliobase.transforms.geometry import with_sun
+from heliobase.transforms.overlaps import origin
+from heliobase.transforms.quality.days import WEATHER_COLUMNS
+from heliobase.transforms.quality.episodes import join_episodes
+from heliobase.warehouse.frames import polars_schema
+from heliobase.warehouse.schemas.quality import EPISODES
+
+SENSOR_SETS = (("ghi", "dni", "dhi"), ("ghi", "dni"), ("ghi", "dhi"), ("ghi",))
+SOUND_MONTHS = {"graz": range(2, 13), "cachoeira": range(8, 13), "reunion": (7, 9), "holzkirchen": (9,)}
+SIMULATED = {
+    "pampa": simulator.LUJAN,
+    "puna": simulator.Site(-23.0, -65.7, 3500, timedelta(hours=-3)),
+    "north": simulator.Site(60.0, 11.0, 100, timedelta(hours=1)),
+}
+
+_NO_WEATHER = pl.DataFrame(
+    schema={"smn_station": pl.String, "date": pl.Date, "priority": pl.Int32}
+    | dict.fromkeys(WEATHER_COLUMNS.values(), pl.Float64)
+)
+
+
+@dataclass(frozen=True)
+class Month:
+    site: Site
+    station: Station
+    start: datetime
+
+    @property
+    def sensor_sets(self) -> list[tuple[str, ...]]:
+        return [names for names in SENSOR_SETS if set(names) <= set(self.site.readings.columns)]
+
+    def at(self, minutes: int, readings: pl.DataFrame | None = None) -> pl.DataFrame:
+        site = self.site if readings is None else replace(self.site, readings=readings)
+        return site.averaged(minutes).with_columns(
+            pl.exclude("start_utc").round(2), duration_s=60.0 * minutes
+        )
+
+
+def sound_sites(field_data: Path | None) -> Iterator[tuple[Site, Station, str]]:
+    """Each with its origin: real or simulated."""
+    for site in real.load_sites(field_data):
+        yield site, _station(site), "real"
+    for seed, (name, spot) in enumerate(SIMULATED.items()):
+        hours = spot.utc_offset // timedelta(hours=1)
+        keys: dict[str, str | float] = {"altitude_m": spot.altitude_m, "utc_offset": f"{hours:+03}:00"}
+        readings = simulator.simulate(spot, date(2023, 1, 1), 365, seed=seed).drop("duration_s")
+        site = Site(name, name, spot.latitude, spot.longitude, keys, 1, readings)
+        yield site, _station(site), "simulated"
+
+
+def sound_months(site: Site, station: Station) -> Iterator[Month]:
+    """The first 28 days of each."""
+    year = site.readings["start_utc"][site.readings.height // 2].year
+    for month in SOUND_MONTHS.get(site.name, (1, 4, 7, 10)):
+        start = datetime(year, month, 1) - station.utc_offset
+        rows = site.readings.filter(pl.col("start_utc").is_between(start, start + timedelta(days=28), "left"))
+        yield Month(
+            replace(site, readings=rows.select("start_utc", pl.col("^(ghi|dni|dhi)$"))), station, start
+        )
+
+
+def _station(site: Site) -> Station:
+    place = {"id": site.name, "name": site.title, "latitude": site.latitude, "longitude": site.longitude}
+    return Station.model_validate(place | site.keys)
+
+
+def run_checks(station: Station, *loggers: pl.DataFrame) -> Checked:
+    intervals = {}
+    for number, rows in enumerate(loggers):
+        names = [name for name in SENSOR_SETS[0] if name in rows]
+        rows = rows.with_columns(pl.lit(number, pl.UInt32).alias(origin(name)) for name in names)
+        intervals[rows["duration_s"][0]] = with_sun(rows, station.latitude, station.longitude)
+    job = Job(Project(Path(), Settings(), {station.id: station}), station)
+    return check_year(job, intervals, _NO_WEATHER, pl.Series(["first", "second"]))
+
+
+def check(station: Station, *loggers: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The findings, and one row a sunlit reading with its `variable`, `value` and `is_valid`."""
+    checked = run_checks(station, *loggers)
+    episodes = checked.tables.get("episodes", polars_schema(EPISODES).to_frame())
+    readings = pl.concat(
+        rows.filter(pl.col("sunlit_s") > 0).select(
+            "start_utc", "solar_altitude_deg", variable=pl.lit(name), value=name, is_valid=f"{name}_is_valid"
+        )
+        for rows in checked.intervals.values()
+        for name in SENSOR_SETS[0]
+        if name in rows
+    )
+    return join_episodes(episodes, station.utc_offset), readings.drop_nulls("value")
