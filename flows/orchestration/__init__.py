@@ -18,7 +18,8 @@ def run_with_prefect(plan: Plan, say: Say, *, wait_s: float = 0, dask: str | Non
     from heliobase.flows.orchestration import server
 
     server.check_configured(otherwise="or run with --direct")
+    is_our_own = server.configured_url() is None
     with plan.warehouse.writing(wait_s), server.connected(say), server.runs_logged_to_the_server_only():
         from heliobase.flows.orchestration.flows import run_now
 
-        return run_now(plan, say, dask)
+        return run_now(plan, say, dask, server_will_stop=is_our_own)

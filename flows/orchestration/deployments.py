@@ -1,5 +1,6 @@
 """The scheduled deployments, served from this process or left to a work pool."""
 
+import contextlib
 import os
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -8,9 +9,12 @@ from zoneinfo import ZoneInfo
 
 import prefect
 from prefect.client.orchestration import get_client
+from prefect.client.schemas.actions import GlobalConcurrencyLimitUpdate
+from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
 from prefect.deployments.runner import EntrypointType, RunnerDeployment
 from prefect.exceptions import ObjectNotFound
 from prefect.schedules import Cron, Interval, Schedule
+from prefect.states import Crashed
 
 from heliobase.config import ConfigError, Project
 from heliobase.config.errors import suggest
@@ -18,8 +22,11 @@ from heliobase.flows.orchestration import flows, server
 from heliobase.flows.orchestration.artifacts import short_name
 from heliobase.flows.orchestration.silence import check_closed
 from heliobase.flows.steps.job import Say
+from heliobase.warehouse.errors import BusyError
+from heliobase.warehouse.layout import Warehouse
 
 _FLOWS = {"update": flows.update, "publish": flows.publish}
+_ABANDONED = "Its process was stopped. The next run goes on from where it ended."
 _ANCHOR = datetime(2000, 1, 1)
 """Runs at an interval are counted from this midnight, so a restart does not shift them."""
 
@@ -30,8 +37,10 @@ def serve(project: Project, port: int, say: Say) -> None:
     server.check_configured(otherwise="or unset it, and `heliobase serve` starts its own")
     with server.connected(say, port) as url:
         _take_over(project, deployments)
+        _end_abandoned_runs(deployments)
         say(f"Serving on {url.removesuffix('/api')} until you press Ctrl-C:\n{describe(project)}")
         prefect.serve(*deployments, limit=1, print_starting_message=False)
+        _end_abandoned_runs(deployments)
 
 
 def deploy(project: Project, pool: str, queue: str | None) -> None:
@@ -59,6 +68,8 @@ def deploy(project: Project, pool: str, queue: str | None) -> None:
         for deployment in deployments:
             deployment.paused = False  # as `serve` leaves them when it stops
             deployment.apply()
+        if _is_idle(project):
+            _end_abandoned_runs(deployments)
 
 
 def build(project: Project, **placement: Any) -> list[RunnerDeployment]:
@@ -122,3 +133,32 @@ def _take_over(project: Project, deployments: list[RunnerDeployment]) -> None:
             if not deployment.schedules:  # Prefect would take that to mean "as before"
                 for schedule in old.schedules:
                     client.delete_deployment_schedule(old.id, schedule.id)
+
+
+def _end_abandoned_runs(deployments: list[RunnerDeployment]) -> None:
+    """A run that died with its server stays "Running", and would hold the deployment's one slot for ever."""
+    under_way = FlowRunFilter.model_validate(
+        {"state": {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}}
+    )
+    with get_client(sync_client=True) as client:
+        for deployment in deployments:
+            try:
+                known = client.read_deployment_by_name(deployment.full_name)
+            except ObjectNotFound:
+                continue
+            its = DeploymentFilter.model_validate({"id": {"any_": [known.id]}})
+            for run in client.read_flow_runs(flow_run_filter=under_way, deployment_filter=its):
+                client.set_flow_run_state(run.id, Crashed(message=_ABANDONED), force=True)
+            if limit := known.global_concurrency_limit:
+                client.update_global_concurrency_limit(
+                    limit.name, GlobalConcurrencyLimitUpdate(active_slots=0)
+                )
+
+
+def _is_idle(project: Project) -> bool:
+    warehouse = Warehouse(project.root)
+    try:
+        with warehouse.writing() if warehouse.exists() else contextlib.nullcontext():
+            return True
+    except BusyError:
+        return False

@@ -1,11 +1,13 @@
 """The flows: a run that a person asked for, and the two that run on a schedule."""
 
 import logging
+import time
 from contextvars import ContextVar
 from datetime import UTC, datetime
 from typing import Any
 
-from prefect import State, Task, flow, get_run_logger, task
+from prefect import State, Task, flow, get_client, get_run_logger, task
+from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
 from prefect.exceptions import FailedRun
 from prefect.states import Completed, Failed
 
@@ -13,7 +15,7 @@ import heliobase
 from heliobase.config import ConfigError, load_project
 from heliobase.flows.orchestration.artifacts import create_artifacts, take_stock
 from heliobase.flows.orchestration.silence import silent_stations
-from heliobase.flows.orchestration.tasks import RETRIED, run_tasks
+from heliobase.flows.orchestration.tasks import LAST_TASK, RETRIED, run_tasks
 from heliobase.flows.pipeline import Plan, plan_run
 from heliobase.flows.steps.job import Fit, Say
 from heliobase.flows.steps.outcome import RunSummary
@@ -23,6 +25,7 @@ SILENT = "Silent"
 """The name of the state of a run that did all its work, and found that a station sends no data."""
 
 _WAIT_FOR_A_WRITER_S = 6 * 3600
+_WAIT_FOR_THE_RECORD_S = 60
 _TROUBLES_IN_A_STATE = 20
 _OPTIONS: dict[str, Any] = {"version": heliobase.__version__, "persist_result": False, "retries": 0}
 
@@ -30,7 +33,7 @@ _asked: ContextVar[tuple[Plan, Say]] = ContextVar("asked")
 """What `_run` works on. Its parameters are those that can be shown on the server."""
 
 
-def run_now(plan: Plan, say: Say, dask: str | None) -> RunSummary:
+def run_now(plan: Plan, say: Say, dask: str | None, *, server_will_stop: bool) -> RunSummary:
     """The caller holds the warehouse's lock."""
     token = _asked.set((plan, say))
     try:
@@ -41,7 +44,23 @@ def run_now(plan: Plan, say: Say, dask: str | None) -> RunSummary:
     if isinstance(result, BaseException):
         raise result
     assert isinstance(result, RunSummary)
+    if server_will_stop:
+        _wait_until_recorded(state)
     return result
+
+
+def _wait_until_recorded(state: State[Any]) -> None:
+    """The server records tasks in order but behind the run, and drops the rest if it is stopped."""
+    run = FlowRunFilter.model_validate({"id": {"any_": [state.state_details.flow_run_id]}})
+    last = TaskRunFilter.model_validate(
+        {"name": {"any_": [LAST_TASK]}, "state": {"type": {"any_": ["COMPLETED"]}}}
+    )
+    deadline = time.monotonic() + _WAIT_FOR_THE_RECORD_S
+    with get_client(sync_client=True) as client:
+        while time.monotonic() < deadline and not client.read_task_runs(
+            flow_run_filter=run, task_run_filter=last
+        ):
+            time.sleep(0.2)
 
 
 @flow(name="heliobase-run", **_OPTIONS)

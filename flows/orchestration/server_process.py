@@ -30,7 +30,7 @@ def main(port: int | None) -> None:
     try:
         listener = socket.create_server(("127.0.0.1", port or 0))
     except OSError as error:
-        sys.exit(f"port {port} cannot be used ({error.strerror}). Choose another with --port.")
+        sys.exit(f"port {port} cannot be used ({os.strerror(error.errno or 0)}). Choose another with --port.")
     url = f"http://127.0.0.1:{listener.getsockname()[1]}/api"
     os.environ |= _BARE if port is None else {"PREFECT_API_URL": url}
 

@@ -19,6 +19,7 @@ from heliobase.flows.steps.job import Say, quietly, release
 from heliobase.flows.steps.outcome import Outcome, RunSummary
 from heliobase.warehouse.disk import is_passing
 
+LAST_TASK = "end"
 RETRY_DELAYS_S = [5.0, 30.0, 120.0]
 
 _STAGES = ("measure", "study", "complete")
@@ -54,7 +55,7 @@ def run_tasks(plan: Plan, say: Say, dask: str | None) -> RunSummary:
                     summary.stations[name] = _outcome(future.wrapped_future.result())
                 except Exception as error:  # such as a station that has killed one worker after another
                     summary.stations[name].failure = f"Dask: {type(error).__name__}: {error}"
-    pipeline.end(plan, summary)
+    _end(lambda: pipeline.end(plan, summary))
     return summary
 
 
@@ -96,6 +97,12 @@ def _stage(stage: str, station: str, order: _Order) -> Outcome | State[Any]:
     return _judged(outcome)
 
 
+@task(name=LAST_TASK, task_run_name=LAST_TASK, **RETRIED)
+def _end(close: Callable[[], None]) -> None:
+    """It adds to the summary, of which Prefect would hand it a copy if that were an argument."""
+    close()
+
+
 def _judged(outcome: Outcome) -> Outcome | State[Any]:
     if outcome.failure is None and not outcome.may_pass:
         return outcome
@@ -120,9 +127,11 @@ def _outcome(state: State[Any]) -> Outcome:
 
 
 def _for_station(plan: Plan, name: str) -> Plan:
-    """Without the stations that it has no use for, or a network would be sent whole with every task."""
-    stations = plan.project.stations
-    needed = {other: stations[other] for other in (name, stations[name].models_from) if other}
+    """With only the station and its lenders, or a network would be sent whole with every task."""
+    needed, next_one = {}, name
+    while next_one not in needed:
+        station = needed[next_one] = plan.project.stations[next_one]
+        next_one = station.models_from or name
     return replace(plan, project=replace(plan.project, stations=needed), stations=(name,))
 
 

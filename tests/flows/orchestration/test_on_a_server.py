@@ -83,7 +83,7 @@ def test_publish_fits_reports_and_exports_and_an_automation_can_see_the_silence(
     until(lambda: served.post("/events/filter", filter=named)["events"])
 
 
-def test_deploy_puts_both_schedules_on_a_work_pool_and_changes_them_later(served, tmp_path):
+def test_deploy_puts_both_schedules_on_a_work_pool_and_again_clears_an_abandoned_run(served, tmp_path):
     project = add_station(tmp_path / "pooled")
     served.post("/work_pools/", name="solar", type="process")
 
@@ -108,8 +108,14 @@ def test_deploy_puts_both_schedules_on_a_work_pool_and_changes_them_later(served
         assert deployment["global_concurrency_limit"]["limit"] == 1
         assert deployment["parameters"] == {"project": str(project)}
 
+    abandoned = served.post(f"/deployments/{update['id']}/create_flow_run", state={"type": "SCHEDULED"})
+    served.post(f"/flow_runs/{abandoned['id']}/set_state", state={"type": "PENDING"})
+    assert served.get(f"/deployments/{update['id']}")["global_concurrency_limit"]["active_slots"] == 1
+
     update, publish = deploy('update = "30 1 * * *"\npublish = "never"')
     assert (crons(update), crons(publish)) == ([("30 1 * * *", "America/Argentina/Salta")], [])
+    assert served.get(f"/flow_runs/{abandoned['id']}")["state"]["name"] == "Crashed"
+    assert update["global_concurrency_limit"]["active_slots"] == 0
 
 
 FAULTY_RUN = """

@@ -58,7 +58,7 @@ def test_a_clean_run_is_quiet_is_recorded_and_leaves_no_process(project, home):
         "select name from task_run where state_name = 'Completed' and flow_run_id = ?",
         last_run(home)[0],
     )
-    assert {name for (name,) in done} == {"begin", "measure luj", "study luj", "complete luj"}
+    assert {name for (name,) in done} == {"begin", "measure luj", "study luj", "complete luj", "end"}
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="a test cannot press Ctrl-C in another console")

@@ -78,3 +78,12 @@ def test_serve_names_a_mistake_in_the_schedule_before_it_starts(tmp_path, capfd,
 
     assert (answer.status, answer.out) == (2, "")
     assert said in answer.err
+
+
+def test_a_task_is_sent_its_station_and_the_chain_of_its_lenders(tmp_path):
+    from heliobase.flows.orchestration.tasks import _for_station
+
+    for name, lender in {"a": "b", "b": "c", "c": "b", "d": "a"}.items():
+        put(tmp_path / f"stations/{name}.toml", f'{SITE}models_from = "{lender}"'.encode())
+
+    assert list(_for_station(plan_run(tmp_path), "a").project.stations) == ["a", "b", "c"]
