@@ -70,8 +70,8 @@ class Model(Entry):
     """The range of an input outside which the model extrapolates."""
     held: tuple[str, ...] = ()
     """Coefficients that a local fit leaves as published, because data cannot tell them from the others."""
-    other_starts: tuple[Values, ...] = ()
-    """Further places to start a fit from, where one does not lead to every solution."""
+    linear: tuple[str, ...] = ()
+    """Coefficients that a fit solves for anew at each value of the others, where it would otherwise crawl."""
     fit_on: str | None = None
     """The observed quantity to fit the bare equation to, where the literature prescribes one."""
 

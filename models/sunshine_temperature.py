@@ -44,8 +44,8 @@ def angstrom_prescott_3(c: Coefficients, relative_sunshine: Expr) -> Expr:
 @model(
     "global", "daily", "monthly", gives=KT, valid=_SUNSHINE, is_published=False,
     reference="heliobase",
-    # The curve bends either way, and no path leads from one to the other: b is infinite at c = 0.
-    coefficients={"a": 1.05, "b": -0.8, "c": -1}, other_starts=({"a": -0.05, "b": 0.3, "c": 1},),
+    # a and b grow without bound as c nears 0, which a fit has to cross if the curve bends the other way.
+    coefficients={"a": 1.05, "b": -0.8, "c": -1}, linear=("a", "b"), fit_on="kt",
 )  # fmt: skip
 def sunshine_exponential(c: Coefficients, relative_sunshine: Expr) -> Expr:
     """Kt = a + b exp(c S). The form is ours: that of the Buenos Aires sunshine study is not known."""

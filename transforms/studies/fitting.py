@@ -122,19 +122,18 @@ def _last_day(study: Study, rows: pl.DataFrame) -> pl.Series:
 def _solve(study: Study, problem: Problem) -> tuple[Point, Mask]:
     """The best coefficients, and which of them were fitted."""
     model = problem.model
-    starts = [problem.at(as_array(model, model.values | dict(other))) for other in ({}, *model.other_starts)]
-    moves = _supported(study, problem, starts[0].jacobian != 0)
+    start = problem.at(as_array(model, model.values))
+    moves = _supported(study, problem, start.jacobian != 0)
     if not moves.any():
         unit, each = _ROWS[study.scale], _ROWS_A_COEFFICIENT[study.scale]
         needed = f"{model.bins.min_rows} {unit} in a bin" if model.bins else f"{each} {unit} a coefficient"
         raise CannotFit(f"{needed} outside each fold")
-    moves &= problem.is_determined(starts[0].jacobian, moves)[:, None]
-    if model.bins and model.bins.unfitted is not None:
-        starts = [problem.at(np.where(moves, start.coefficients, model.bins.unfitted)) for start in starts]
-    best = min((problem.solve(start, moves) for start in starts), key=lambda end: (end.residuals**2).sum())
-    if not moves.any() or not problem.is_determined(best.jacobian, moves).all():
+    moves &= problem.is_determined(start.jacobian, moves)[:, None]
+    if not moves.any():
         raise CannotFit("inputs that vary enough to tell the coefficients apart")
-    return best, moves
+    if model.bins and model.bins.unfitted is not None:
+        start = problem.at(np.where(moves, start.coefficients, model.bins.unfitted))
+    return problem.solve(start, moves), moves
 
 
 def _supported(study: Study, problem: Problem, depends: Mask) -> Mask:

@@ -60,31 +60,30 @@ class Problem:
 
     def solve(self, start: Point, moves: Mask) -> Point:
         """The best coefficients, changing only those that `moves`."""
-        best, residuals, jacobian = start.coefficients.copy(), start.residuals, start.jacobian
-        cost, damping = self.per_bin(residuals**2), np.full(self._bins, _LEAST_DAMPING)
+        best, damping = start, np.full(self._bins, _LEAST_DAMPING)
         rounding = 1e-24 * self.per_bin((self._weight * self._observed) ** 2)
-        is_open = moves.sum(axis=1) > 0
+        is_open, is_linear = moves.sum(axis=1) > 0, np.isin(list(self.model.coefficients), self.model.linear)
         for _ in range(_MOST_STEPS):
-            curvature, scale = self._curvature(jacobian, moves)
-            gradient = np.stack([self.per_bin(row * residuals) for row in jacobian], axis=1) * scale
-            damped = curvature + damping[:, None, None] * np.eye(best.shape[1])
-            step = -np.linalg.solve(damped, gradient[..., None])[..., 0]
-            trial = best + step * scale * is_open[:, None]
-            trial_residuals = self.residuals(trial)
+            trial, promised = self._step(best, moves & is_open[:, None], damping)
+            if is_linear.any():
+                trial, _ = self._step(self.at(trial), moves & is_linear, np.full(self._bins, _LEAST_DAMPING))
+            residuals, cost = self.residuals(trial), self.per_bin(best.residuals**2)
             with np.errstate(over="ignore"):
-                gain = cost - self.per_bin(trial_residuals**2)
-            is_better, promised = gain > 0, -(step * gradient).sum(axis=1)
+                gain = cost - self.per_bin(residuals**2)
+            is_better = gain > 0
             is_open &= np.fmax(gain, promised) > _TOLERANCE * cost + rounding
-            best[is_better] = trial[is_better]
-            residuals = np.where(is_better[self._bin], trial_residuals, residuals)
-            cost = self.per_bin(residuals**2)
+            if is_better.any():
+                trial = np.where(is_better[:, None], trial, best.coefficients)
+                residuals = np.where(is_better[self._bin], residuals, best.residuals)
+                # The last step is too short to change the Jacobian.
+                best = Point(
+                    trial, residuals, self._jacobian(trial, residuals) if is_open.any() else best.jacobian
+                )
             if not is_open.any():
                 break
             raised = (damping * 10).clip(_DAMPING_AFTER_FAILURE, 1 / _LEAST_DAMPING)
             damping = np.where(is_better, (damping / 10).clip(_LEAST_DAMPING), raised)
-            if is_better.any():
-                jacobian = self._jacobian(best, residuals)
-        return Point(best, residuals, jacobian)
+        return best
 
     def is_determined(self, jacobian: Floats, moves: Mask) -> Mask:
         """Whether each bin's rows tell its coefficients apart."""
@@ -93,16 +92,24 @@ class Problem:
     def standard_errors(self, best: Point, moves: Mask) -> Floats:
         """Cluster-robust (Liang and Zeger, 1986), since the errors of one block are not independent."""
         curvature, scale = self._curvature(best.jacobian, moves)
-        errors = np.full(moves.shape, np.nan)
+        errors, floor = np.full(moves.shape, np.nan), _LEAST_DAMPING * np.eye(moves.shape[1])
         for i in np.flatnonzero(moves.any(axis=1)):
             rows = self._slices[i]
             firsts = np.flatnonzero(np.diff(self._block[rows], prepend=-(2**31)))
             n, blocks, fitted = rows.stop - rows.start, len(firsts), moves[i].sum()
             if blocks > 1 and n > fitted:
                 pulls = np.add.reduceat(best.jacobian[:, rows] * best.residuals[rows], firsts, axis=1)
-                shifts = np.linalg.solve(curvature[i], pulls * scale[i, :, None]) * scale[i, :, None]
+                shifts = np.linalg.solve(curvature[i] + floor, pulls * scale[i, :, None]) * scale[i, :, None]
                 errors[i] = np.sqrt((shifts**2).sum(axis=1) * blocks / (blocks - 1) * (n - 1) / (n - fitted))
         return np.where(moves & (scale > 0), errors, np.nan)
+
+    def _step(self, point: Point, moves: Mask, damping: Floats) -> tuple[Floats, Floats]:
+        """Where a damped Gauss-Newton step leads, and how much it should take off each sum of squares."""
+        curvature, scale = self._curvature(point.jacobian, moves)
+        gradient = np.stack([self.per_bin(row * point.residuals) for row in point.jacobian], axis=1) * scale
+        damped = curvature + damping[:, None, None] * np.eye(moves.shape[1])
+        step = -np.linalg.solve(damped, gradient[..., None])[..., 0]
+        return point.coefficients + step * scale, -(step * gradient).sum(axis=1)
 
     def _jacobian(self, coefficients: Floats, residuals: Floats) -> Floats:
         """A row for each coefficient; zero for those that are held."""

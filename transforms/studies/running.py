@@ -16,6 +16,7 @@ from heliobase.transforms.studies.study import Estimates, Skip, Study
 Fitter = Callable[..., LocalFit]
 """Called like `fit_model`."""
 
+_IS_IN_A_FITTED_BLOCK = pl.col("is_scored").any().over("block")
 _LACKS = {"relative_sunshine": "sunshine", "tmax_c": "temperature", "tmin_c": "temperature"}
 
 
@@ -56,7 +57,7 @@ def run_study(study: Study, fitter: Fitter | None = fit_model, others: Estimates
         if is_observed and (fit := try_fit(study, model, fitter, results)):
             outside = _is_outside(study, model) | _is_beyond(fit)
             results.estimates[model.name, "local"] = _completed(
-                study, fit.held_out(pl.col("is_scored")), outside
+                study, fit.held_out(_IS_IN_A_FITTED_BLOCK), outside
             )
             results.estimates[model.name, "in_sample"] = estimate(study, model, fit.values)
     add_scores(study, results)

@@ -33,6 +33,7 @@ def _study(sums: pl.DataFrame, station: Station, scale: Scale, key: str, block: 
     )
     sources = rows.filter("is_scored")["sunshine_source"].drop_nulls()
     is_from_dni = (sources == "dni").sum() > sources.len() / 2
+    kt = Target(pl.col("observed_kt"))
     return Study(
         family="global",
         scale=scale,
@@ -42,7 +43,7 @@ def _study(sums: pl.DataFrame, station: Station, scale: Scale, key: str, block: 
         block=block,
         results=_irradiation,
         quantities={"ghi": "ghi_mj_m2", "kt": "kt"},
-        targets={None: Target(pl.col("observed_kt")), "ghi": Target(pl.col("observed_ghi"))},
+        targets={None: kt, "kt": kt, "ghi": Target(pl.col("observed_ghi"))},
         subsets=(BY_MONTH,) if scale == "daily" else (),
         caveats=dict.fromkeys(("ghi", "kt"), "Sunshine is mostly derived from DNI") if is_from_dni else {},
         needs="weather",
