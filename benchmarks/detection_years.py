@@ -19,7 +19,7 @@ _YEARS, _SEEDS = 8, 4
 
 
 def obstacle_trials(site: Site, station: Station) -> Iterator[dict[str, Any]]:
-    """Thirty degrees of the eastern horizon are raised. It must be placed within 5 degrees, its top within 2."""
+    """Thirty degrees of the eastern horizon are raised; placed is within 5 degrees, and its top within 2."""
     first = 95 if site.latitude > 0 else 55
     sun = with_sun(site.readings.with_columns(duration_s=60.0 * site.minutes), site.latitude, site.longitude)
     is_hidden = pl.col("solar_azimuth_deg").is_between(first, first + 30) & (

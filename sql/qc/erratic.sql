@@ -1,5 +1,5 @@
 -- The sensor was outside its limits for hours of this day, so its readings that happen to be inside them
--- are not believed either.
+-- are not believed either. Hours of darkness count only if some sensor was outside them in full light too.
 --
 -- bit = 16
 -- variables = ["ghi", "dni", "dhi", "poa"]

@@ -10,6 +10,6 @@
 -- finding_minutes = 0
 -- [thresholds]
 -- hours = 6
--- coarse_hours = 12
+-- coarse_hours = 24
 value_run_readings >= 6
 and value_run_readings * duration_s >= 3600 * if(value_repeat_rate < 0.25, $hours, $coarse_hours)

@@ -123,6 +123,13 @@ def test_hours_of_nonsense_cost_the_sensor_its_day():
     assert (result.lost("ghi", during(day(5), day(6))), result.lost("dni", during(day(5), day(6)))) == (1, 0)
 
 
+@pytest.mark.parametrize("junk", [-60, 400])
+def test_whatever_is_logged_at_night_costs_no_daylight(junk):
+    result = check(logger(changed(sound(), during(day(5, 21), day(6, 5)), ghi=pl.col("ghi") + junk), 10))
+    assert result.blame == [("night_offset", "ghi")]
+    assert result.lost("ghi", during(day(5), day(7))) == 0
+
+
 def test_sources_of_different_intervals_are_compared_on_hourly_means():
     low = changed(sound(), during(START, END), ghi=pl.col("ghi") * 0.88)
     result = check(logger(low, 10, "ghi"), logger(low, 1, "dni dhi"))

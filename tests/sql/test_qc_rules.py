@@ -25,13 +25,16 @@ LOW_SUN = {"solar_altitude_deg": 8}
 
 # test: (the usual row, then for each case its variable, what differs, and the verdict)
 CASES = {
-    "exclusion": (MINUTE, ("ghi", {"value_is_excluded": True}, FAIL), ("ghi", {"value_is_excluded": False}, PASS)),
+    "exclusion": (
+        MINUTE, ("ghi", {"value_is_excluded": True}, FAIL), ("ghi", {"value_is_excluded": False}, PASS),
+    ),
     "bsrn_possible": (
         MINUTE,
         ("ghi", {"ghi": 1015}, FAIL), ("ghi", {"ghi": 1014}, PASS),  # 1.5 * 609.4 + 100
         ("dhi", {"dhi": 629}, FAIL), ("dhi", {"dhi": 628}, PASS),  # 0.95 * 609.4 + 50
         ("dni", {"dni": 1401}, FAIL), ("dni", {"dni": 1400}, PASS),
-        ("ghi", {"ghi": -5}, FAIL), ("ghi", {"ghi": -5} | LOW_SUN, PASS), ("ghi", {"ghi": -31} | LOW_SUN, FAIL),
+        ("ghi", {"ghi": -5}, FAIL), ("ghi", {"ghi": -5} | LOW_SUN, PASS),
+        ("ghi", {"ghi": -31} | LOW_SUN, FAIL),
     ),
     "bsrn_rare": (
         MINUTE,
@@ -52,13 +55,20 @@ CASES = {
         ("dhi", {"dhi": 526}, FAIL), ("dhi", {"dhi": 524}, PASS), ("ghi", {"dhi": 549} | LOW_SUN, PASS),
         ("dhi", {"ghi": 40}, UNTESTED),
     ),
-    "k_beam": (MINUTE, ("dni", {"ghi": 399}, FAIL), ("dni", {"ghi": 401}, PASS), ("ghi", {"dni": None}, UNTESTED)),
+    "k_beam": (
+        MINUTE, ("dni", {"ghi": 399}, FAIL), ("dni", {"ghi": 401}, PASS), ("ghi", {"dni": None}, UNTESTED),
+    ),
     "k_dni": (MINUTE, ("dni", {"dni": 1131}, FAIL), ("dni", {"dni": 1129}, PASS)),
-    "k_clearness": (MINUTE, ("ghi", {"ghi": 946}, FAIL), ("ghi", {"ghi": 944}, PASS), ("ghi", {"ghi": 40}, UNTESTED)),
-    "k_diffuse": (MINUTE, ("dhi", {"dhi": 481}, FAIL), ("dhi", {"dhi": 479}, PASS), ("dhi", {"ghi": 410}, UNTESTED)),
+    "k_clearness": (
+        MINUTE, ("ghi", {"ghi": 946}, FAIL), ("ghi", {"ghi": 944}, PASS), ("ghi", {"ghi": 40}, UNTESTED),
+    ),
+    "k_diffuse": (
+        MINUTE, ("dhi", {"dhi": 481}, FAIL), ("dhi", {"dhi": 479}, PASS), ("dhi", {"ghi": 410}, UNTESTED),
+    ),
     "stuck": (
         MINUTE | {"value_run_readings": 30, "value_repeat_rate": 0.0},
-        ("ghi", {}, FAIL), ("ghi", {"value_run_readings": 29}, PASS), ("ghi", {"value_repeat_rate": 0.2}, PASS),
+        ("ghi", {}, FAIL), ("ghi", {"value_run_readings": 29}, PASS),
+        ("ghi", {"value_repeat_rate": 0.2}, PASS),
         ("ghi", {"value_run_readings": 3, "duration_s": 3600}, FAIL),
         ("dni", {"value_run_readings": 3, "duration_s": 600, "value_repeat_rate": 0.005}, PASS),
         ("ghi", {"ghi": 0}, PASS), ("ghi", {"ghi": 0, "value_run_readings": 180}, FAIL),
@@ -103,16 +113,19 @@ CASES = {
         ("temperature", {"temperature": 293}, FAIL), ("tmin", {"tmin": -40}, PASS),
         ("humidity", {"humidity": 106}, FAIL), ("pressure", {"pressure": 101.3}, FAIL),
         ("pressure", {"pressure": 640}, PASS), ("rain", {"rain": -0.1}, FAIL), ("rain", {"rain": 52}, FAIL),
-        ("rain", {"rain": 51}, PASS), ("sunshine", {"sunshine": 1}, FAIL), ("sunshine", {"sunshine": 0.02}, PASS),
+        ("rain", {"rain": 51}, PASS), ("sunshine", {"sunshine": 1}, FAIL),
+        ("sunshine", {"sunshine": 0.02}, PASS),
     ),
     "weather_stuck": (
         MINUTE | {"temperature": 20, "value_repeat_rate": 0.1},
-        ("temperature", {"value_run_readings": 360}, FAIL), ("temperature", {"value_run_readings": 359}, PASS),
+        ("temperature", {"value_run_readings": 360}, FAIL),
+        ("temperature", {"value_run_readings": 359}, PASS),
         ("temperature", {"value_run_readings": 700, "value_repeat_rate": 0.5}, PASS),
     ),
     "weather_spike": (
         MINUTE | {"temperature": 20},
-        ("temperature", {"value_jump": -6}, FAIL), ("temperature", {"value_jump": 9, "duration_s": 3600}, PASS),
+        ("temperature", {"value_jump": -6}, FAIL),
+        ("temperature", {"value_jump": 9, "duration_s": 3600}, PASS),
     ),
     "clock_shift": (
         MINUTE,
@@ -120,7 +133,8 @@ CASES = {
         ("ghi", {"value_clock_ahead_min": None}, UNTESTED),
     ),
     "tracker_off": (
-        MINUTE, ("dni", {"value_in_tracker_spell": True}, FAIL), ("dhi", {"value_in_tracker_spell": False}, PASS),
+        MINUTE, ("dni", {"value_in_tracker_spell": True}, FAIL),
+        ("dhi", {"value_in_tracker_spell": False}, PASS),
     ),
     "shade_lost": (
         MINUTE | {"in_shade_spell": False, "shade_free_excess": 0.0},
@@ -134,7 +148,9 @@ CASES = {
         ("dni", {"dni": 399}, FAIL), ("dni", {"dni": 401}, PASS), ("dni", {"dni": 0, "dhi": 450}, UNTESTED),
         ("dni", {"dni": 0, "dhi": 2}, UNTESTED),
     ),
-    "global_low": (MINUTE, ("ghi", {"ghi": 49}, FAIL), ("ghi", {"ghi": 51}, PASS), ("ghi", {"dni": 0}, UNTESTED)),
+    "global_low": (
+        MINUTE, ("ghi", {"ghi": 49}, FAIL), ("ghi", {"ghi": 51}, PASS), ("ghi", {"dni": 0}, UNTESTED),
+    ),
     "seri_qc": (
         MINUTE,
         *(("ghi", {"value_seri_flag": flag}, FAIL) for flag in (7, 8, 9, 22, 93, 94, 97)),  # 22 is 6 % away
@@ -169,8 +185,12 @@ CASES = {
         ("ghi", {"day_sunshine_h": 9}, PASS), ("ghi", {"day_rain_mm": 19}, UNTESTED),
         ("ghi", {"is_sum": True}, UNTESTED),
     ),
-    "daily_diffuse": (DAY, ("dhi", {"dhi": 221}, FAIL), ("dhi", {"dhi": 219}, PASS), ("dhi", {"is_sum": True}, UNTESTED)),
-    "sunshine_too_long": (DAY, ("sunshine", {"sunshine": 12.3}, FAIL), ("sunshine", {"sunshine": 12.1}, PASS)),
+    "daily_diffuse": (
+        DAY, ("dhi", {"dhi": 221}, FAIL), ("dhi", {"dhi": 219}, PASS), ("dhi", {"is_sum": True}, UNTESTED),
+    ),
+    "sunshine_too_long": (
+        DAY, ("sunshine", {"sunshine": 12.3}, FAIL), ("sunshine", {"sunshine": 12.1}, PASS),
+    ),
     "sunshine_zero": (
         DAY | {"sunshine": 0},
         ("sunshine", {"day_kt": 0.61}, FAIL), ("sunshine", {"day_kt": 0.3}, PASS),

@@ -95,10 +95,22 @@ class Days:
             )
             columns[name] = total if name == "rain" else total / np.maximum(coverage, 1e-6)
             columns[f"coverage:{name}"] = coverage
-            columns[f"wild_s:{name}"] = periods.integral(
-                {s: _is_wild(s, name, wild, excused) for s in holders}
-            )
+        columns |= self._wild_seconds(wild, excused) if wild else {}
         return self._sun.with_columns(pl.Series(name, values) for name, values in columns.items())
+
+    def _wild_seconds(self, wild: int, excused: int) -> dict[str, np.ndarray]:
+        """Nonsense that is small shows only at night. That counts on a day whose light has had some too."""
+        periods, lit = self._periods, [series.sunlit for series in self._short]
+        seconds, in_full_light = {}, np.zeros(periods.numbers.size)
+        for name in dict.fromkeys(name for series in self._short for name in series.irradiances):
+            found = {s: _is_wild(s, name, wild, excused) for s in periods.sheets if name in s.variables}
+            found = {sheet: flags for sheet, flags in found.items() if flags.any()}
+            by_day = {sheet: flags for sheet, flags in found.items() if sheet in lit}
+            in_full_light += periods.integral(
+                {s: of & (s["solar_altitude_deg"] > 4) for s, of in by_day.items()}
+            )
+            seconds[f"wild_s:{name}"] = periods.integral(found), periods.integral(by_day)
+        return {column: np.where(in_full_light >= 600, *both) for column, both in seconds.items()}
 
 
 def add_witnesses(days: Sheet) -> None:
@@ -113,7 +125,6 @@ def add_witnesses(days: Sheet) -> None:
 def _is_wild(sheet: Sheet, variable: str, wild: int, excused: int) -> np.ndarray:
     is_wild = sheet.has_failed(variable, wild)
     if is_wild.any():
-        is_wild[1:] &= np.diff(sheet.logged[variable]) != 0  # a value that sticks into the night
         if variable == "dhi":  # what the global could be is lost shade, and no nonsense
             is_wild &= (sheet.logged["dhi"] < 0) | (
                 sheet.logged["dhi"] > 1.2 * sheet["extraterrestrial_w_m2"]

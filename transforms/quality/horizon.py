@@ -17,6 +17,7 @@ _LOWEST_DEG = {"dni": 3, "dhi": 5, "ghi": 5}  # below, haze alone hides the sun 
 _SUNNY_SHARE = 0.6
 _LEAST_DAYS = 4
 _HIDDEN_SHARE = 0.9
+_LONE_DEG = 2  # a hidden patch with no other this near above or below it is chance
 _LEAST_CELLS = 4
 _OPEN_DEG = 5  # a horizon up to this is ordinary terrain
 
@@ -77,11 +78,13 @@ def _shines(rows: pl.DataFrame, variable: str) -> pl.Expr:
 
 def find_obstacles(cells: pl.DataFrame) -> pl.DataFrame:
     """One row a stretch of azimuth with an obstacle, from the cells of every year; `amount` is its top."""
+    rise = pl.col("altitude_deg").diff()
     hidden = (
         cells.group_by("azimuth_deg", "altitude_deg")
         .agg(pl.sum("days", "days_hidden"), pl.min("start_utc"), pl.max("end_utc"), pl.max("variable"))
         .filter(pl.col("days") >= _LEAST_DAYS, pl.col("days_hidden") >= _HIDDEN_SHARE * pl.col("days"))
         .sort("azimuth_deg", "altitude_deg")
+        .filter(pl.min_horizontal(rise, rise.shift(-1)).over("azimuth_deg") <= _LONE_DEG)
     )
     stretch = (hidden["azimuth_deg"].diff() > 2 * AZIMUTH_STEP_DEG).fill_null(False).cum_sum()
     return (
