@@ -10,7 +10,8 @@ import polars as pl
 
 from heliobase.config import Project, Station
 from heliobase.reports.blocks import Field, Figure, Row, Table
-from heliobase.reports.drawing import WIDTH, Canvas, label
+from heliobase.reports.canvas import Canvas
+from heliobase.reports.drawing import WIDTH, label
 from heliobase.reports.language import Words
 from heliobase.reports.snapshot import Period, Snapshot
 

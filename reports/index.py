@@ -8,8 +8,9 @@ import polars as pl
 
 from heliobase.config import Station
 from heliobase.reports.blocks import Block, Cell, Field, Figure, Page, Paragraph, Row, Section, Table
+from heliobase.reports.canvas import Canvas
 from heliobase.reports.context import Edition, Report
-from heliobase.reports.drawing import BLUES, PALE, Canvas, day_number, house_style, raster, room_for
+from heliobase.reports.drawing import BLUES, PALE, day_number, house_style, raster, room_for
 from heliobase.reports.sections.answers import PURPOSES
 from heliobase.reports.sections.ranking import caveat
 from heliobase.reports.station import period_notice
@@ -73,7 +74,8 @@ def summarise(report: Report, link: str) -> Summary:
 
 
 def index_page(edition: Edition, summaries: Sequence[Summary]) -> Page:
-    words, sections = edition.words, []
+    words = edition.words
+    sections: list[tuple[str, list[Block]]]
     if summaries:
         with house_style():
             index = _Index(edition, summaries)
@@ -149,7 +151,7 @@ class _Index:
         shown = axes.imshow(image, cmap=BLUES, vmin=0, vmax=100, origin="upper", extent=box)
         axes.hlines([row + 0.5 for row in range(len(names) - 1)], *box[:2], "white", lw=2)
         axes.set(facecolor=PALE, yticks=range(len(names)), yticklabels=names)
-        canvas.date_axis(axes, first, last)
+        canvas.date_axis(axes, first, last, by_month=True)
         canvas.colour_bar(shown, self.words("axis.complete_days"))
         yield self.edition.figure("coverage", canvas, self.words("caption.coverage"), months)
 

@@ -30,6 +30,12 @@ _IN_FULL = (
     "daily_estimates", "monthly_estimates", "hourly_plane_estimates", "profile_estimates", "orientations",
     "model_coefficients", "skipped_studies", "best_models", "sensor_levels",
 )  # fmt: skip
+_UNUSED = {
+    "sunlit_intervals": ("station", "solar_time_h"),
+    "hourly_estimates": ("station", "dhi_w_m2", "dni_w_m2"),
+    "hourly_plane_estimates": ("station",),
+}
+"""Columns that the largest tables are read without."""
 _BY_MONTH_TOUCHED = {"qc_counts", "seri_curves"}
 """Any other table of months keeps only those that lie wholly within the period."""
 _WAITS_S = (0.5, 1, 2, 4, 8)
@@ -116,7 +122,7 @@ class Snapshot(Engine):
         def cut(name: str, part: str | None = None) -> pl.LazyFrame:
             return tables.scan(name, part).filter(self._period.keeps(name, self._station.utc_offset))
 
-        frames = {name: cut(name).collect() for name in names}
+        frames = {name: cut(name).drop(_UNUSED.get(name, ())).collect() for name in names}
         of_project = StationTables(self._warehouse, None)
         frames |= {name: of_project.read(name) for name in _OF_PROJECT}
         self.register(**frames, smn_files=of_project.read("files"))

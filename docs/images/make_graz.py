@@ -11,6 +11,7 @@ from pathlib import Path
 from PIL import Image
 
 from heliobase.config import load_project
+from heliobase.reports.canvas import Canvas
 from heliobase.reports.context import Report
 from heliobase.reports.drawing import (
     BLUE,
@@ -19,7 +20,6 @@ from heliobase.reports.drawing import (
     PALE,
     VERMILION,
     WIDTH,
-    Canvas,
     day_number,
     house_style,
     raster,

@@ -9,7 +9,7 @@ from heliobase.reports.blocks import Block, Heading, Paragraph, Points, Row
 from heliobase.reports.context import Report
 from heliobase.reports.language import capitalised
 from heliobase.reports.sections import findings
-from heliobase.reports.sections.ranking import caveat
+from heliobase.reports.sections.ranking import FEW, caveat
 
 COMPONENTS = ("ghi", "dni", "dhi")
 
@@ -29,8 +29,6 @@ PURPOSES: dict[str, Row] = {
 }
 """The comparison that answers each purpose."""
 
-_FEW = {"hourly": 100, "daily": 20, "monthly": 12}
-"""On fewer observations than these, the winner is as likely to be lucky as good."""
 _SHORTEST_GAP_DAYS = 3
 
 
@@ -87,9 +85,8 @@ def _faults(report: Report) -> Iterator[tuple[str, str]]:
 
 
 def _measured(report: Report) -> list[str]:
-    return report.variables.filter(pl.col("variable").is_in(COMPONENTS), pl.col("readings") > 0)[
-        "variable"
-    ].to_list()
+    logged = report.variables.drop_nulls("readings")["variable"]
+    return [name for name in COMPONENTS if name in logged]
 
 
 def _advice(report: Report) -> Iterator[tuple[str, ...]]:
@@ -100,10 +97,11 @@ def _advice(report: Report) -> Iterator[tuple[str, ...]]:
 
 def _choice(report: Report, row: Row) -> str:
     words = report.words
+    error = words.number(row["rmse"], ".0f" if row["unit"] == "W/m2" else ".2f")
     return words(
         "answer.choice",
         name=words.model(row["model"], row["fit"]),
-        error=f"{words.number(row['rmse'], '.0f' if row['unit'] == 'W/m2' else '.2f')}\xa0{words.unit(row['unit'])}",
+        error=f"{error}\xa0{words.unit(row['unit'])}",
         count=words(f"count.{row['scale']}", n=row["n"]),
         **row,
     )
@@ -112,7 +110,7 @@ def _choice(report: Report, row: Row) -> str:
 def _verdict(report: Report, row: Row) -> Iterator[str]:
     words = report.words
     yield words("answer.use", choice=_choice(report, row))
-    if row["n"] < _FEW[row["scale"]]:
+    if row["n"] < FEW[row["scale"]]:
         yield words("answer.few")
     elif row["ties"]:
         yield words("answer.tie" if row["ties"] == 1 else "answer.ties", **row)
@@ -129,7 +127,7 @@ def _planes(report: Report) -> Iterator[tuple[str, str]]:
             family="transposition", scale="hourly", plane=plane["plane"]
         ).to_dicts()
         sentences = [words(f"answer.{row['route']}", choice=_choice(report, row)) for row in routes]
-        if any(row["n"] < _FEW["hourly"] for row in routes):
+        if any(row["n"] < FEW["hourly"] for row in routes):
             sentences.append(words("answer.few"))
         if sentences:
             yield words("purpose.plane", **plane) + ".", " ".join(sentences)
@@ -148,13 +146,21 @@ def _unranked(report: Report) -> Iterator[str]:
         yield words("answer.ghi_only")
     elif report.winners.is_empty():
         yield words("answer.no_ranking")
+    untested = _untested_roles(report, measured)
     for row in report.data.records("best_models"):
-        is_hourly = report.variables.filter(pl.col("shortest_s") <= 3600, variable="ghi").height > 0
-        if measured == ["ghi"] and row["role"] == ("separation" if is_hourly else "daily_separation"):
+        if row["role"] in untested:
             lender = report.project.stations.get(row["ranked_at"] or "")
-            name = words.model(row["model"], row["fit"])
-            yield (
-                words("answer.borrowed", name=name, lender=report.name_of(lender))
-                if lender
-                else words("answer.default", name=name)
+            yield words(
+                "answer.borrowed" if lender else "answer.default",
+                task=words(f"role.{row['role']}"),
+                name=words.model(row["model"], row["fit"]),
+                lender=lender and report.name_of(lender),
             )
+
+
+def _untested_roles(report: Report, measured: list[str]) -> list[str]:
+    """What the best estimate does at a station that has nothing to check it against."""
+    if not measured:
+        return [name for name in ("sunshine", "temperature") if name in report.variables["variable"]]
+    is_hourly = report.variables.filter(pl.col("shortest_s") <= 3600, variable="ghi").height > 0
+    return ["separation" if is_hourly else "daily_separation"] if measured == ["ghi"] else []

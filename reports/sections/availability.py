@@ -9,6 +9,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from heliobase.reports.blocks import Block, Field, Figure, Row, Table
+from heliobase.reports.canvas import Canvas
 from heliobase.reports.context import Report
 from heliobase.reports.drawing import (
     BLUE,
@@ -18,7 +19,7 @@ from heliobase.reports.drawing import (
     PALE,
     SKY,
     VERMILION,
-    Canvas,
+    Look,
     day_number,
     label,
     raster,
@@ -77,7 +78,7 @@ def _calendar(report: Report, days: pl.DataFrame) -> Figure:
     names = [label(capitalised(words.variable(name)), 24) for name in variables]
     days = days.with_columns(code=pl.col("state").replace_strict(list(_STATES), range(len(_STATES))))
     legend = [words(f"legend.{state}") for state in _STATES]
-    style = {
+    style: Look = {
         "cmap": ListedColormap(list(_STATES.values())),
         "vmin": -0.5,
         "vmax": len(_STATES) - 0.5,
@@ -161,7 +162,9 @@ def _heat_maps(report: Report, components: list[Row]) -> Figure:
     sun = report.data.rows("sun_times")
     sun = sun.upsample("date", every="1d") if sun.height else sun
     rises, sets = sun["sunrise_h"].drop_nulls().sort(), sun["sunset_h"].drop_nulls().sort()
-    is_within_the_day = rises.len() > 0 and rises[-1] < sets[0] and abs(report.station.latitude) < 65
+    is_within_the_day = (
+        rises.len() > 0 and sets.len() > 0 and rises[-1] < sets[0] and abs(report.station.latitude) < 65
+    )
     daylight = (max(rises[0] - 1, 0), min(sets[-1] + 1, 24)) if is_within_the_day else (0, 24)
     line = []
     for axes, row in zip(canvas.axes, components, strict=True):

@@ -1,4 +1,4 @@
-"""The panels of the IEA PVPS Task 16 quality-control sheet. Each is a density, whatever the record's length."""
+"""The panels of the IEA PVPS Task 16 quality-control sheet, as densities."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -10,12 +10,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from heliobase.reports.blocks import Block, Figure, Heading, Paragraph, Row
+from heliobase.reports.canvas import Canvas
 from heliobase.reports.context import Report
-from heliobase.reports.drawing import INK, ORANGE, PALE, VERMILION, Canvas, day_number, density, raster
+from heliobase.reports.drawing import INK, ORANGE, PALE, VERMILION, Look, day_number, density, raster
 from heliobase.warehouse.qc_tests import configured_tests
 
 _AIR_MASSES = ("low", "medium", "high")
-_LIMIT = {"color": INK, "lw": 0.9}
+_LIMIT: Look = {"color": INK, "lw": 0.9}
 
 
 def blocks(report: Report) -> Iterator[Block]:
@@ -153,10 +154,10 @@ def _sun_path(report: Report, components: list[Row]) -> Iterator[Figure]:
     words, start = report.words, -180 if report.station.latitude < 0 else 0
     step = next(
         degrees
-        for degrees, seconds in ((1, 120), (2, 600), (3, 1200), (5, 3600))
+        for degrees, seconds in ((1, 120), (2, 300), (3, 600), (5, 3600))
         if row["longest_s"] <= seconds
     )
-    extent, bins = (start, start + 360, 0, 90), (360 // step, 90 // step * (2 if step < 3 else 1))
+    extent, bins = (start, start + 360, 0, 90), (360 // step, 90 // step * (2 if step < 5 else 1))
     cells = _cells(report, "sun_path", extent, bins, variable=row["variable"])
     obstacles = report.data.rows("findings").filter(kind="horizon").to_dicts()
     canvas = Canvas(words, height=2.2, right=0.85, legend=[words("legend.obstacle")] * bool(obstacles))

@@ -7,8 +7,9 @@ import polars as pl
 from matplotlib.colors import LogNorm
 
 from heliobase.reports.blocks import Block, Cell, Field, Figure, Heading, Paragraph, Row, Table
+from heliobase.reports.canvas import Canvas
 from heliobase.reports.context import Report
-from heliobase.reports.drawing import BLUES, INK, PALE, Canvas, label, raster, room_for, series_style
+from heliobase.reports.drawing import BLUES, INK, PALE, label, raster, room_for, series_style
 from heliobase.reports.language import Words, capitalised
 
 _FEWEST_TESTS_DRAWN = 3
@@ -96,7 +97,7 @@ def _sensor_levels(report: Report, levels: pl.DataFrame) -> Figure:
     for number, name in enumerate(variables):
         years = levels.filter(variable=name)
         x = years["year"] + 0.08 * (number - (len(variables) - 1) / 2)
-        look = series_style(number) | {"linestyle": "", "elinewidth": 0.8}
+        look = series_style(number, linestyle="", elinewidth=0.8)
         bars.append(axes.errorbar(x, years["level_pct"], years["error_pct"].fill_null(0), **look))
     axes.axhline(0, color=INK, lw=0.6)
     axes.locator_params("x", integer=True, steps=[1, 2, 5, 10])

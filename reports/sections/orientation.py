@@ -7,8 +7,9 @@ import polars as pl
 from matplotlib import colormaps
 
 from heliobase.reports.blocks import Block, Field, Figure, Heading
+from heliobase.reports.canvas import Canvas
 from heliobase.reports.context import Report
-from heliobase.reports.drawing import INK, VERMILION, Canvas
+from heliobase.reports.drawing import INK, VERMILION
 from heliobase.reports.language import capitalised
 from heliobase.reports.sections.checks import compass_axis
 
@@ -41,7 +42,7 @@ def blocks(report: Report) -> Iterator[Block]:
 
 def _map(report: Report, grid: pl.DataFrame) -> Figure:
     words, start = report.words, -180 if report.station.latitude < 0 else 0
-    planes = report.data.rows("planes")
+    planes = report.data.rows("planes").filter(pl.col("tilt_deg") <= 90)
     best = grid.filter("is_best").row(0, named=True)
     turned = (pl.col("azimuth_deg") - start) % 360 + start
     wide = (
@@ -73,7 +74,7 @@ def _map(report: Report, grid: pl.DataFrame) -> Figure:
     if planes.height:
         handles += axes.plot(
             planes.select(turned).to_series(),
-            planes["tilt_deg"].clip(0, 90),
+            planes["tilt_deg"],
             "o",
             color="white",
             mec=INK,

@@ -7,8 +7,9 @@ import polars as pl
 from matplotlib.patches import Patch
 
 from heliobase.reports.blocks import Block, Field, Figure, Row, Table
+from heliobase.reports.canvas import Canvas
 from heliobase.reports.context import Report
-from heliobase.reports.drawing import BLUE, GREY, INK, Canvas, label, room_for, series_style
+from heliobase.reports.drawing import BLUE, GREY, INK, label, room_for, series_style
 from heliobase.reports.sections import orientation, ranking
 
 _STATISTICS = {"slope": (".3f", 1), "r2": (".3f", None), "rmse_pct": (".1f", None), "mbe_pct": ("+.1f", 0)}
@@ -23,7 +24,11 @@ def blocks(report: Report) -> Iterator[Block]:
     for route in routes:
         yield _scores(report, route, scores.filter("is_ranked", route=route))
         yield _table(
-            report, route, scores.filter(route=route), is_folded=route != routes[0] or scores.height > 40
+            report,
+            route,
+            scores.filter(route=route),
+            "hourly",
+            is_folded=route != routes[0] or scores.height > 40,
         )
     if routes:
         scored = scores.filter("is_ranked", route=routes[0])
@@ -31,6 +36,9 @@ def blocks(report: Report) -> Iterator[Block]:
         yield _mean_days(report, routes[0], planes, scored)
         for day in report.data.records("plane_days", route=routes[0], **_SKIES):
             yield _day(report, routes[0], day, _by_rmse(scored.filter(fit="published"))["model"].to_list())
+    by_day = report.data.rows("ranking", family="transposition", scale="daily", quantity="poa")
+    for route in by_day["route"].unique().sort():
+        yield _table(report, route, by_day.filter(route=route), "daily", is_folded=True)
     yield from orientation.blocks(report)
     yield from ranking.coefficients(report, "transposition", is_folded=True)
 
@@ -39,22 +47,22 @@ def _title(report: Report, plane: Row) -> str:
     return f"{label(plane['plane'], 20)}\n{report.words('legend.plane', **plane)}"
 
 
-def _table(report: Report, route: str, scores: pl.DataFrame, *, is_folded: bool) -> Table:
+def _table(report: Report, route: str, scores: pl.DataFrame, scale: str, *, is_folded: bool) -> Table:
     words = report.words
     fields = [
         report.field("plane"),
         *ranking.model_fields(report),
         report.field("n", "d"),
         *(report.field(column, spec) for column, (spec, _) in _STATISTICS.items()),
-        Field(words("header.rmse_w_m2"), "rmse", ".1f"),
+        Field(f"RMSE ({words.unit(scores['unit'][0])})", "rmse", ".1f" if scale == "hourly" else ".2f"),
         report.field("mean_rank", ".1f"),
     ]
     shown = scores.filter(pl.col("fit") != "in_sample")
     notes = [words("note.ties" if ranking.ties_in(scores) else "note.no_ties")]
     notes += [ranking.caveat(words, text) for text in scores["caveat"].drop_nulls().unique().sort()]
-    caption = words("caption.plane_table", route=report.route(route))
+    caption = words("caption.plane_table", scale=words(f"scale.{scale}"), route=report.route(route))
     return report.table(
-        f"planes_{route}",
+        f"planes_{route}_{scale}",
         caption,
         scores,
         fields,
@@ -89,13 +97,12 @@ def _scores(report: Report, route: str, scores: pl.DataFrame) -> Figure:
         for number, plane in enumerate(planes):
             found = scores.filter(plane=plane["plane"]).join(models, ["model", "fit"], maintain_order="left")
             y = found["y"] + 0.7 * ((number + 0.5) / len(planes) - 0.5)
-            handles += axes.plot(
-                found[column], y, **series_style(number) | {"linestyle": "", "mew": 0, "ms": 4}
-            )
+            handles += axes.plot(found[column], y, **series_style(number, linestyle="", mew=0, ms=4))
         if ideal is not None:
             axes.axvline(ideal, color=INK, lw=0.6)
         axes.set_xlabel(words(f"header.{column}"))
         axes.locator_params("x", nbins=2 if column in ("slope", "r2") else 4, steps=[1, 2, 5, 10])
+        axes.tick_params("x", labelsize=6.5)
         axes.margins(x=0.12)
         axes.grid()
     canvas.axes[0].set(ylim=(models.height - 0.5, -0.5), yticks=range(models.height), yticklabels=names)
@@ -169,7 +176,7 @@ def _day(report: Report, route: str, day: Row, ranked: list[str]) -> Figure:
             handles += axes.plot(
                 rows["solar_time_h"],
                 rows["estimated_w_m2"],
-                **series_style(number) | {"marker": "", "lw": 0.9},
+                **series_style(number, marker="", lw=0.9),
             )
         measured = hours.filter(plane=name).unique("start_local", maintain_order=True)
         handles += axes.plot(measured["solar_time_h"], measured["observed_w_m2"], "o", color=INK, mew=0)

@@ -7,8 +7,9 @@ import polars as pl
 from matplotlib.lines import Line2D
 
 from heliobase.reports.blocks import Block, Field, Figure, Row, Table
+from heliobase.reports.canvas import Canvas
 from heliobase.reports.context import Report
-from heliobase.reports.drawing import BLUE, GREEN, GREY, INK, VERMILION, Canvas, series_style
+from heliobase.reports.drawing import BLUE, GREEN, GREY, INK, VERMILION, series_style
 from heliobase.reports.language import Words, capitalised
 from heliobase.reports.sections import ranking
 from heliobase.reports.sections.separation import every_month

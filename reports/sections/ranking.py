@@ -10,8 +10,9 @@ from matplotlib.colors import Colormap, LogNorm
 from matplotlib.lines import Line2D
 
 from heliobase.reports.blocks import Cell, Field, Figure, Row, Table
+from heliobase.reports.canvas import Canvas
 from heliobase.reports.context import Report
-from heliobase.reports.drawing import BLUE, BLUES, GREY, INK, Canvas, label, room_for
+from heliobase.reports.drawing import BLUE, BLUES, GREY, INK, Look, label, room_for
 from heliobase.reports.language import MISSING, Words
 
 _STATISTICS = (
@@ -22,6 +23,8 @@ _STATISTICS = (
     ("stone_t", "stone_t_rank", ".1f"),
     ("accuracy_score", "accuracy_score_rank", ".2f"),
 )
+FEW = {"hourly": 100, "daily": 20, "monthly": 12}
+"""On fewer observations than these, the winner is as likely to be lucky as good."""
 _MOST_INTERVALS = 30
 _MOST_DOTS = 600
 
@@ -98,6 +101,7 @@ def ranking_table(
     )
     notes = [words("note.ranks"), words("note.ties" if ties_in(ranking) else "note.no_ties")]
     notes += [words(f"note.{fit}") for fit in ("local", "in_sample", "borrowed") if fit in ranking["fit"]]
+    notes += [words("note.few")] * (first["n"] < FEW[first["scale"]])
     notes += [words("note.own_rows")] * ("own_rows" in ranking["subset"])
     notes += [caveat(words, text) for text in ranking["caveat"].drop_nulls().unique().sort()]
     return report.table(
@@ -122,7 +126,10 @@ def intervals(report: Report, name: str, subject: str, ranking: pl.DataFrame) ->
         gaps=(0.3, 0),
         legend=legend,
     )
-    looks = {False: {"color": BLUE, "marker": "o"}, True: {"color": GREY, "marker": "s", "mfc": "white"}}
+    looks: dict[bool, Look] = {
+        False: {"color": BLUE, "marker": "o"},
+        True: {"color": GREY, "marker": "s", "mfc": "white"},
+    }
     for axes, statistic in zip(canvas.axes, ("rmse", "mbe"), strict=True):
         for is_worse, look in looks.items():
             rows = shown.filter(pl.col("is_worse_than_best").fill_null(False) == is_worse)

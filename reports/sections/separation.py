@@ -7,14 +7,15 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from heliobase.reports.blocks import Block, Figure, Heading, Row
+from heliobase.reports.canvas import Canvas
 from heliobase.reports.context import Report
-from heliobase.reports.drawing import GREYS, INK, Canvas, series_style
+from heliobase.reports.drawing import GREYS, INK, series_style
 from heliobase.reports.sections import ranking
 
 _QUANTITIES = {"hourly": ("beam", "dni", "dhi", "kd"), "daily": ("dhi", "kd"), "monthly": ("dhi", "kd")}
 """The first of each scale is the one that its figures show."""
-_BANDS = {"hourly": (0.025, 5), "daily": (0.04, 2), "monthly": (0.02, 1)}
-"""The width of a band of a model's curve, and the points that it needs."""
+_BANDS = {"hourly": 0.025, "daily": 0.04, "monthly": 0.02}
+"""The width of a band of a model's curve."""
 _MOST_CURVES = 4
 
 
@@ -61,7 +62,7 @@ def by_month(report: Report, name: str, family: str, scale: str, models: Sequenc
         return
     words, quantity = report.words, models[0]["quantity"]
     scores = report.data.rows("scores_by_month", family=family, scale=scale, quantity=quantity)
-    if scores["month"].n_unique() < 2:
+    if scores["month"].n_unique() < 3:
         return
     canvas = Canvas(
         words, 2, share="", gaps=(0.6, 0), legend=[words.model(row["model"], row["fit"]) for row in models]
@@ -89,18 +90,16 @@ def every_month(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def model_curves(report: Report, axes: Axes, family: str, scale: str, models: Sequence[Row]) -> list[Line2D]:
-    band, least = _BANDS[scale]
     study = {
         "family": family,
         "scale": scale,
         "lowest_sun_deg": report.lowest_sun_deg,
-        "band": band,
-        "least": least,
+        "band": _BANDS[scale],
     }
     lines = []
     for number, row in enumerate(models):
         curve = report.data.rows("model_curve", **study, model=row["model"], fit=row["fit"])
-        lines += axes.plot(curve["x"], curve["y"], **series_style(number) | {"marker": "", "lw": 1.4})
+        lines += axes.plot(curve["x"], curve["y"], **series_style(number, marker="", lw=1.4))
     return lines
 
 

@@ -6,6 +6,7 @@ import polars as pl
 from matplotlib.lines import Line2D
 
 from heliobase.reports.blocks import Block, Figure, Heading, Paragraph, Row
+from heliobase.reports.canvas import Canvas
 from heliobase.reports.context import Report
 from heliobase.reports.drawing import (
     BLUE,
@@ -14,7 +15,7 @@ from heliobase.reports.drawing import (
     ORANGE,
     SKY,
     VERMILION,
-    Canvas,
+    Look,
     day_number,
     series_style,
 )
@@ -83,7 +84,9 @@ def _monthly_weather(report: Report) -> Iterator[Figure]:
     for axes, (name, series) in zip(canvas.axes, panels.items(), strict=True):
         for column, colour in series.items():
             size = 3.2 if whole.height <= _MOST_MARKERS else 1.6
-            look = {"linestyle": "--", "lw": 0.8} if colour == INK else {"marker": "o", "ms": size, "mew": 0}
+            look: Look = (
+                {"linestyle": "--", "lw": 0.8} if colour == INK else {"marker": "o", "ms": size, "mew": 0}
+            )
             axes.plot(
                 day_number(whole["month"]) + _MID_MONTH,
                 whole[column],
@@ -100,7 +103,7 @@ def _monthly_weather(report: Report) -> Iterator[Figure]:
 
 
 def _month_span(canvas: Canvas, months: pl.Series) -> None:
-    canvas.date_axis(canvas.axes[0], months.sort()[0], months.sort().dt.month_end()[-1])
+    canvas.date_axis(canvas.axes[0], months.sort()[0], months.sort().dt.month_end()[-1], by_month=True)
 
 
 def _kt_sunshine(report: Report, table: pl.DataFrame) -> Iterator[Figure]:
@@ -131,16 +134,23 @@ def _over_time(report: Report) -> Iterator[Figure]:
         key: rows.upsample("month", every="1mo")
         for key, rows in found.group_by("model", "fit", maintain_order=True)
     }
-    panels = {"estimated_mj_m2": "daily_irradiation", "deviation_pct": "deviation"}
+    is_long = found["month"].n_unique() > _MOST_MARKERS
+    deviation = "running_deviation" if is_long else "deviation"
+    panels = {"estimated_mj_m2": "daily_irradiation", f"{deviation}_pct": deviation}
     panels = {column: name for column, name in panels.items() if found[column].count()}
     legend = [words.model(*key) for key in models] + [words("legend.measured")] * (len(panels) - 1)
     canvas = Canvas(words, len(panels), 1, height=1.8, share="x", right=0.3, gaps=(0, 0.2), legend=legend)
-    size = 2.6 if found["month"].n_unique() <= _MOST_MARKERS else 1.2
+    size = 0 if is_long else 2.6
     for axes, (column, name) in zip(canvas.axes, panels.items(), strict=True):
         handles: list[Line2D] = []
         for number, rows in enumerate(models.values()):
             handles += axes.plot(
-                day_number(rows["month"]) + _MID_MONTH, rows[column], lw=0.8, ms=size, **series_style(number)
+                day_number(rows["month"]) + _MID_MONTH,
+                rows[column],
+                lw=0.8,
+                ms=size,
+                zorder=2 - number / 100,
+                **series_style(number),
             )
         axes.set_ylabel(words(f"axis.{name}"))
         axes.grid(axis="y")
@@ -151,7 +161,7 @@ def _over_time(report: Report) -> Iterator[Figure]:
             measured["observed_mj_m2"],
             "o",
             color=INK,
-            ms=size + 1.4,
+            ms=size + 1.8,
             mew=0,
         )
         canvas.axes[1].axhline(0, color=INK, lw=0.6)

@@ -8,9 +8,13 @@ with fits as (
 )
 
 select model, fit, start_local::date as month, estimated as estimated_mj_m2, observed as observed_mj_m2,
-    100 * (ratio(estimated, observed) - 1) as deviation_pct
+    100 * (ratio(estimated, observed) - 1) as deviation_pct,
+    case when count(deviation_pct) over twelve_months >= 9 then avg(deviation_pct) over twelve_months end as running_deviation_pct
 from estimate_pairs
 inner join fits using (model, fit)
 cross join record
 where family = 'global' and scale = 'monthly' and start_local between date_trunc('month', first_date) and last_date
+window twelve_months as (
+    partition by model order by start_local range between interval 5 months preceding and interval 6 months following
+)
 order by rmse, model, start_local

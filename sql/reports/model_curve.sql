@@ -10,5 +10,5 @@ with points as (
 select avg(x) as x, avg(y) as y
 from points
 group by floor(x / $band)
-having count(*) >= $least
+having count(*) >= least(5, (select count(*) from points) // 150) -- a few stray points make no curve
 order by x

@@ -1,6 +1,6 @@
 -- One row a model and fit of one study and quantity, by mean rank; those that are not ranked come last.
 select
-    route, plane, quantity, model, fit, subset, is_ranked(fit, subset) as is_ranked, n, unit, observed_mean,
+    scale, route, plane, quantity, model, fit, subset, is_ranked(fit, subset) as is_ranked, n, unit, observed_mean,
     rmse, rmse_low, rmse_high, rmse_pct,
     100 * ratio(rmse_low, observed_mean) as rmse_low_pct,
     100 * ratio(rmse_high, observed_mean) as rmse_high_pct,

@@ -10,6 +10,7 @@ import pytest
 import heliobase
 from heliobase.flows.steps.report import write_reports
 from heliobase.reports.files import page_names
+from heliobase.reports.snapshot import Period, Snapshot
 from heliobase.warehouse.layout import Warehouse
 from support.pages import MARKUP, ODD_ID, PLANE, Html
 from support.projects import heliobase as command
@@ -90,7 +91,7 @@ def test_the_index_lists_stations_that_were_not_asked_for(graz_report):
     [
         (ODD_ID, ["answers", "data", "separation", "global", "transposition"], "1 file could not be read"),
         ("index-1", ["answers", "data", "profile"], "Separation models cannot be ranked here"),
-        ("service", ["answers", "data", "global"], "no readings of its own"),
+        ("service", ["answers", "data", "global"], "gets GHI from sunshine with angstrom_prescott"),
         ("empty", ["answers"], "no data yet"),
     ],
 )
@@ -106,6 +107,12 @@ def test_a_short_record_is_called_so(odd_reports):
     assert "cover 2 of the twelve months" in page.text
     assert "too little data to trust" in page.text
     assert {"closure", "diffuse_ratio"} <= page.ids
+
+
+def test_a_few_points_still_give_a_model_its_curve(odd_project):
+    with Snapshot(Warehouse(odd_project.root), odd_project.stations[ODD_ID], Period()) as data:
+        which = {"family": "separation", "scale": "daily", "model": "erbs_daily", "fit": "published"}
+        assert data.rows("model_curve", **which, lowest_sun_deg=5, band=0.04).height > 2
 
 
 def test_markup_stays_text(odd_reports):

@@ -75,7 +75,8 @@ def test_a_scatter_holds_the_very_rows_that_were_scored(graz, family, scale, qua
 def test_a_density_loses_no_reading(graz, demo_project):
     box = {"x0": 0.0, "x1": 500.0, "y0": 0.0, "y1": 500.0, "columns": 7, "rows": 7}
     cells = graz.rows("limits", variable="dni", **box)
-    counted = "select sum(sunlit_readings), sum(sunlit_invalid) from qc_losses where station = 'graz' and variable = 'dni'"
+    counted = """select sum(sunlit_readings), sum(sunlit_invalid) from qc_losses
+        where station = 'graz' and variable = 'dni'"""
     assert (cells["n"].sum(), cells["rejected"].sum()) == heliobase.query(counted, project=demo_project).row(
         0
     )

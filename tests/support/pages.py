@@ -59,7 +59,10 @@ def write_odd_project(root):
     write_smn(smn_days(autumn, LUJAN.utc_offset), root / "raw/smn/days.txt", 99999, "SIMULADA")
 
     def logger(files, interval, columns):
-        return f'[sources.log]\nfiles = "raw/{files}"\nformat = "toa5"\nclock = "UTC"\ninterval = "{interval}"\ncolumns = {{ {columns} }}\n'
+        return (
+            f'[sources.log]\nfiles = "raw/{files}"\nformat = "toa5"\nclock = "UTC"\n'
+            f'interval = "{interval}"\ncolumns = {{ {columns} }}\n'
+        )
 
     markup, plane = json.dumps(MARKUP), json.dumps(PLANE)
     stations = {
