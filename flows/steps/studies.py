@@ -1,6 +1,7 @@
 """A station's five studies: estimates, local fits and scores. Each is redone only if its inputs changed."""
 
 import contextlib
+from concurrent.futures import ThreadPoolExecutor
 
 import polars as pl
 
@@ -51,12 +52,10 @@ def run_studies(job: Job) -> list[str]:
     """Gives notices, among them what was skipped and for lack of what."""
     check_model_settings(job.project.settings)
     inputs = Inputs(job)
-    for part in PARTS:
-        # Fits that were made from these very data are those to keep.
-        fits: list[Fit] = ["keep", "refit"] if job.fit == "keep" else [job.fit]
-        if not any(job.tables.is_fresh(_STEP, _fingerprint(job, part, fit), part.name) for fit in fits):
-            tables, said = _make(job, part, inputs)
-            job.tables.write(_STEP, _fingerprint(job, part, job.fit), tables, part.name, said)
+    with ThreadPoolExecutor(1) as pool:  # hourly separation takes as long as all the others together
+        others = pool.submit(_update, job, [part for part in PARTS if part is not HOURLY_SEPARATION], inputs)
+        _update(job, [HOURLY_SEPARATION], inputs)
+        others.result()
     job.tables.keep_only(_STEP, [part.name for part in PARTS])
     skipped = {part.title: job.tables.read("skipped_studies", part.name) for part in PARTS}
     return notices(skipped) + job.tables.notices(_STEP)
@@ -74,6 +73,15 @@ def closing_ranking(tables: StationTables) -> pl.DataFrame:
     return stats.clear()
 
 
+def _update(job: Job, parts: list[Part], inputs: Inputs) -> None:
+    # Fits that were made from these very data are those to keep.
+    fits: list[Fit] = ["keep", "refit"] if job.fit == "keep" else [job.fit]
+    for part in parts:
+        if not any(job.tables.is_fresh(_STEP, _fingerprint(job, part, fit), part.name) for fit in fits):
+            tables, said = _make(job, part, inputs)
+            job.tables.write(_STEP, _fingerprint(job, part, job.fit), tables, part.name, said)
+
+
 def _fingerprint(job: Job, part: Part, fit: Fit) -> str:
     settings = job.project.settings
     kd_fits = job.tables.checksum(*_FITS, part=MONTHLY_SEPARATION.name) if part is PROFILES else None
@@ -85,8 +93,8 @@ def _fingerprint(job: Job, part: Part, fit: Fit) -> str:
 
 def _make(job: Job, part: Part, inputs: Inputs) -> tuple[dict[str, pl.DataFrame], list[str]]:
     study, tables = part.study(inputs), {}
-    if study.rows.height:
-        job.say(f"studying {part.title}")
+    if part is HOURLY_SEPARATION:
+        job.say("running and scoring the models")
     others, said = _from_readings(job, study) if part is HOURLY_SEPARATION else ({}, [])
     fitter = None if job.fit == "none" else fit_model if job.fit == "refit" else _stored(job, part)
     if part is PROFILES:

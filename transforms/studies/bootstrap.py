@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heliobase.transforms.studies.least_squares import Floats, Mask
+from heliobase.transforms.studies.statistics import in_pieces
 
 RESAMPLES = 999
 FEWEST_BLOCKS = 6
@@ -29,7 +30,7 @@ def intervals(errors: Floats, blocks: NDArray[np.integer], is_ranked: Mask) -> d
         return {name: np.full(len(errors), np.nan) for name in _NAMES}
     if len(firsts) > _MOST_BLOCKS:
         firsts = firsts[np.arange(_MOST_BLOCKS) * len(firsts) // _MOST_BLOCKS]
-    sums, squares = (np.add.reduceat(values, firsts, axis=1) for values in (errors, errors * errors))
+    sums, squares = in_pieces(lambda e: [np.add.reduceat(x, firsts, axis=1) for x in (e, e * e)], errors)
     by_block = np.vstack([sums, squares, np.diff(firsts, append=len(blocks))])
     totals = np.einsum("kb,br->kr", by_block, _draws(len(firsts)))  # `@` would set threads spinning
     mbe, mse = np.split(totals[:-1] / totals[-1], 2)

@@ -1,6 +1,7 @@
 """A study's rows of `model_stats`: every model against the same observations, whole and by subset."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,9 @@ Key = tuple[str, str]
 
 def score(study: Study, estimates: Estimates) -> pl.DataFrame:
     """Empty where nothing was observed. Only published and local fits are ranked."""
-    parts = list(_Scorer(study, estimates).comparisons()) if estimates else []
+    with ThreadPoolExecutor(pl.thread_pool_size()) as pool:  # numpy sorts and sums outside the GIL
+        each = pool.map(_Scorer(study, estimates).comparisons, study.quantities if estimates else ())
+        parts = [part for comparisons in each for part in comparisons]
     if not parts:
         return pl.DataFrame()
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
@@ -64,23 +67,20 @@ class _Scorer:
             (by.labels, study.rows.select(by.index).to_series().to_numpy()) for by in study.subsets
         ]
 
-    def comparisons(self) -> Iterator[dict[str, NDArray[Any]]]:
-        rows = self.study.rows
-        planes = rows["plane"].unique().sort().to_list() if "plane" in self.study.keys else [None]
-        for quantity, column in self.study.quantities.items():
-            observed = rows[f"observed_{quantity}"].to_numpy()
-            estimated = {key: frame[column].to_numpy() for key, frame in self.estimates.items()}
-            unit = next((unit for suffix, unit in _UNITS.items() if column.endswith(suffix)), "1")
-            labels = {"quantity": quantity, "unit": unit, "caveat": self.study.caveats.get(quantity)}
-            for plane in planes:
-                is_scored = (
-                    rows["is_scored"] if plane is None else rows["is_scored"] & (rows["plane"] == plane)
-                )
-                is_observed = is_scored.to_numpy() & np.isfinite(observed)
-                for subset, keys, chosen, values in self._samples(estimated, is_observed):
-                    texts = labels | {"plane": plane, "subset": subset}
-                    part = self._compare(subset, keys, chosen, values, observed[chosen])
-                    yield part | {name: np.full(len(keys), text, object) for name, text in texts.items()}
+    def comparisons(self, quantity: str) -> list[dict[str, NDArray[Any]]]:
+        rows, column, parts = self.study.rows, self.study.quantities[quantity], []
+        observed = rows[f"observed_{quantity}"].to_numpy()
+        estimated = {key: frame[column].to_numpy() for key, frame in self.estimates.items()}
+        unit = next((unit for suffix, unit in _UNITS.items() if column.endswith(suffix)), "1")
+        labels = {"quantity": quantity, "unit": unit, "caveat": self.study.caveats.get(quantity)}
+        for plane in rows["plane"].unique().sort() if "plane" in self.study.keys else [None]:
+            is_scored = rows["is_scored"] if plane is None else rows["is_scored"] & (rows["plane"] == plane)
+            is_observed = is_scored.to_numpy() & np.isfinite(observed)
+            for subset, keys, chosen, values in self._samples(estimated, is_observed):
+                texts = labels | {"plane": plane, "subset": subset}
+                part = self._compare(subset, keys, chosen, values, observed[chosen])
+                parts.append(part | {name: np.full(len(keys), text, object) for name, text in texts.items()})
+        return parts
 
     def _samples(
         self, estimated: dict[Key, Floats], is_observed: Mask

@@ -1,11 +1,14 @@
 """The statistics of errors, for several models at once. An error is estimated minus observed."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from heliobase.transforms.studies.least_squares import Floats
 
 _KS_CRITICAL = 1.63
 """Over sqrt(n), the Kolmogorov-Smirnov distance that chance exceeds once in a hundred."""
+_CACHED_VALUES = 16_000
 _ROUNDING = 1e-12
 """A spread below this share of the values is that of the arithmetic."""
 
@@ -13,32 +16,31 @@ _ROUNDING = 1e-12
 def error_statistics(estimated: Floats, observed: Floats) -> dict[str, Floats]:
     """A value for each row of `estimated`, which has a column an observation. NaN where undefined."""
     n, mean = len(observed), observed.mean()
-    anomaly = observed - mean
-    errors = estimated - observed
-    mbe, mae = errors.mean(axis=1), np.abs(errors).mean(axis=1)
-    inverse = np.divide(1, observed, out=np.zeros(n), where=observed != 0)
-    relative = np.einsum("mn,n->m", errors, inverse)
+    anomaly, ordered_observed = observed - mean, np.sort(observed)
+    distance, inverse = np.abs(anomaly), np.divide(1, observed, out=np.zeros(n), where=observed != 0)
 
-    errors -= mbe[:, None]
-    shared = np.einsum("mn,n->m", errors, anomaly) / n
-    squares = errors * errors
-    variance, third, fourth = squares.mean(axis=1), _dot(squares, errors) / n, _dot(squares, squares) / n
+    def sums(estimated: Floats) -> list[Floats]:
+        errors = estimated - observed
+        bias, of_errors = errors.mean(axis=1), [np.abs(errors).sum(axis=1), _dot(errors, inverse)]
+        errors -= bias[:, None]
+        squares = errors * errors
+        moments = [_dot(errors, anomaly), squares.sum(axis=1), _dot(squares, errors), _dot(squares, squares)]
+        reach = np.abs(estimated - mean) + distance
+        # The area between two distribution functions is the mean distance between the sorted samples.
+        ordered = np.sort(estimated, axis=1)
+        area = np.abs(ordered - ordered_observed).sum(axis=1)
+        return [bias, ordered[:, 0], ordered[:, -1], *of_errors, *moments, _dot(reach, reach), area]
+
+    mbe, lowest, highest, *totals = in_pieces(sums, estimated)
+    mae, relative, shared, variance, third, fourth, reach, ksi = (total / n for total in totals)
     mse, observed_variance = variance + mbe**2, (anomaly**2).mean()
-
-    reach = np.abs(np.subtract(estimated, mean, out=errors), out=errors)
-    reach += np.abs(anomaly)
-    # The area between two distribution functions is the mean distance between the sorted samples.
-    ordered, ordered_observed = np.sort(estimated, axis=1), np.sort(observed)
-    span = np.maximum(ordered[:, -1], ordered_observed[-1]) - np.minimum(ordered[:, 0], ordered_observed[0])
-    is_constant = ordered[:, 0] == ordered[:, -1]
-    ordered -= ordered_observed
-    ksi = np.abs(ordered, out=ordered).mean(axis=1)
+    span = np.maximum(highest, ordered_observed[-1]) - np.minimum(lowest, ordered_observed[0])
 
     noise = _ROUNDING**2 * (mean**2 + observed_variance + mse)
     spread = np.where(variance > noise, variance, np.nan)
     observed_spread = np.where(observed_variance > noise, observed_variance, np.nan)
     covariance = observed_variance + shared
-    estimated_spread = np.where(is_constant, np.nan, observed_variance + 2 * shared + variance)
+    estimated_spread = np.where(lowest == highest, np.nan, observed_variance + 2 * shared + variance)
     with np.errstate(divide="ignore", invalid="ignore"):
         statistics = {
             "observed_mean": np.full(len(mbe), mean),
@@ -48,11 +50,11 @@ def error_statistics(estimated: Floats, observed: Floats) -> dict[str, Floats]:
             "mae_pct": 100 * mae / mean,
             "rmse": np.sqrt(mse),
             "rmse_pct": 100 * np.sqrt(mse) / mean,
-            "mpe_pct": 100 * relative / np.count_nonzero(observed),
+            "mpe_pct": 100 * relative * n / np.count_nonzero(observed),
             "r2": np.minimum(covariance**2 / (observed_spread * estimated_spread), 1),
             "slope": covariance / observed_spread,
             "intercept": mean + mbe - mean * covariance / observed_spread,
-            "willmott_d": 1 - n * mse / _dot(reach, reach),
+            "willmott_d": 1 - mse / reach,
             "stone_t": np.sqrt((n - 1) * mbe**2 / spread),
             "ksi": ksi,
             "ksi_pct": 100 * ksi / (_KS_CRITICAL / np.sqrt(n) * span),
@@ -62,5 +64,12 @@ def error_statistics(estimated: Floats, observed: Floats) -> dict[str, Floats]:
     return {name: np.where(np.isfinite(values), values, np.nan) for name, values in statistics.items()}
 
 
+def in_pieces(compute: Callable[[Floats], list[Floats]], rows: Floats) -> list[Floats]:
+    """`compute(rows)`, a few rows at a time, so that what it works on stays in the processor's cache."""
+    each = max(1, _CACHED_VALUES // rows.shape[1])
+    pieces = [compute(rows[first : first + each]) for first in range(0, len(rows), each)]
+    return [np.concatenate(results) for results in zip(*pieces, strict=True)]
+
+
 def _dot(a: Floats, b: Floats) -> Floats:
-    return np.einsum("mn,mn->m", a, b)
+    return np.einsum("...n,...n->...", a, b)
