@@ -5,7 +5,7 @@
 Graz comes from the package `sunpeek-exampledata`. The other stations are read from `--data` (default:
 HELIOBASE_FIELD_DATA), and are left out without it. Each is run as a station of an ordinary project, whole
 and with parts hidden, and what comes out is set against the whole one. The tables go to standard output
-as Markdown.
+as Markdown. Only the tables `short` and `gaps` also refit the equations, which elsewhere are far behind.
 """
 
 import argparse
@@ -65,7 +65,9 @@ def short(bench: Bench, sites: list[Site]) -> Rows:
         for share in (0.1, 0.5, 0.8):
             first = site.readings["start_utc"][int(share * site.readings.height)].date()
             is_kept = (_START - pl.lit(first)).dt.total_hours().is_between(0, 21 * 24)
-            station = bench.run(site, f"short_{share * 100:.0f}", site.without(~is_kept, "dni", "dhi"))
+            station = bench.run(
+                site, f"short_{share * 100:.0f}", site.without(~is_kept, "dni", "dhi"), all_fits=True
+            )
             yield {"Station": site.title, "From": f"{first:%d %b}"} | _restored(bench, site, station)
 
 
@@ -91,6 +93,7 @@ def gaps(bench: Bench, sites: list[Site]) -> Rows:
             "gaps",
             site.without(is_hidden, "ghi", "dni", "dhi"),
             days=sunshine.filter(pl.col("date").dt.ordinal_day() % 5 != 0),
+            all_fits=True,
         )
         for origin in ("interpolation", "sunshine", "temperature"):
             hours = _against_truth(bench, site, station, "ghi", origin)
@@ -151,7 +154,7 @@ def main() -> None:
     parser.add_argument("--tables", nargs="+", choices=tables, default=list(tables))
     parser.add_argument("--keep", type=Path, help="make the project here, and leave it")
     options = parser.parse_args()
-    sites = load_sites(options.data)
+    sites = [site.horizontal() for site in load_sites(options.data)]
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench(options.keep or Path(scratch))
         for name in options.tables:

@@ -51,7 +51,7 @@ def main() -> None:
     data = os.environ.get("HELIOBASE_FIELD_DATA")
     parser.add_argument("--data", type=Path, default=data, required=not data)
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(Path(scratch), fit="none")
+        bench = Bench(Path(scratch), learns=False)
         errors = {site.title: errors_at(bench, site) for site in load_sites(parser.parse_args().data)}
     pooled = bands.learn(bands.gather(errors.values()))
     bands.DEFAULTS_FILE.write_text(_HEADING + pooled.write_csv(float_precision=4), "utf-8", newline="\n")

@@ -1,13 +1,15 @@
 """The real stations of `accuracy.py`, and the project in which it runs them and altered copies of them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
 import polars as pl
 
-from heliobase.flows.pipeline import run_direct
-from heliobase.flows.steps.job import Fit
+from heliobase.flows.pipeline import measure, plan_run, run_direct
+from heliobase.flows.steps.job import Job
+from heliobase.flows.steps.learned import learn
+from heliobase.flows.steps.outcome import Outcome
 from heliobase.warehouse.layout import Warehouse
 from heliobase.warehouse.store import StationTables
 
@@ -39,6 +41,9 @@ class Site:
             .sort("start_utc")
         )
 
+    def horizontal(self) -> "Site":
+        return replace(self, readings=self.readings.select(pl.exclude("^poa_.*$")), planes={})
+
     def without(self, where: pl.Expr, *variables: str) -> pl.DataFrame:
         present = [name for name in variables if name in self.readings.columns]
         readings = self.readings.with_columns(pl.when(~where).then(name).alias(name) for name in present)
@@ -48,7 +53,7 @@ class Site:
 @dataclass
 class Bench:
     root: Path
-    fit: Fit = "refit"
+    learns: bool = True
     done: set[str] = field(default_factory=set)
 
     def whole(self, site: Site, minutes: int | None = None) -> str:
@@ -63,9 +68,12 @@ class Bench:
 
     def run(
         self, site: Site, variant: str, readings: pl.DataFrame, minutes: int | None = None, *,
-        days: pl.DataFrame | None = None, more: str = "",
+        days: pl.DataFrame | None = None, more: str = "", all_fits: bool = False,
     ) -> str:  # fmt: skip
-        """Add a station with these readings, and perhaps daily ones, and run it. Gives its id."""
+        """Add a station with these readings, and perhaps daily ones, and run it. Gives its id.
+
+        Refitting the equations takes most of a run's time, and is left out unless `all_fits`.
+        """
         station = f"{site.name}_{variant}"
         keys = {"latitude": site.latitude, "longitude": site.longitude} | site.keys
         lines = [
@@ -78,7 +86,12 @@ class Bench:
         ]
         (self.root / "stations").mkdir(exist_ok=True)
         (self.root / "stations" / f"{station}.toml").write_text("\n".join(lines), encoding="utf-8")
-        outcome = run_direct(self.root, [station], self.fit).stations[station]
+        if self.learns and not all_fits:
+            plan = plan_run(self.root, [station])
+            with plan.warehouse.writing():
+                measure(plan, Outcome(station))
+                learn(Job(plan.project, plan.project.stations[station]))
+        outcome = run_direct(self.root, [station], "refit" if all_fits else "keep").stations[station]
         if not outcome.is_clean:
             raise SystemExit(f"{station} did not run cleanly: {outcome}")
         self.done.add(station)

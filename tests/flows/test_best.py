@@ -1,5 +1,6 @@
 """The learned model, borrowing and the best estimate, through whole runs on a simulated network."""
 
+import functools
 import shutil
 import subprocess
 import sys
@@ -23,6 +24,7 @@ WEEK = (LOCAL - datetime(2021, 3, 1)).dt.total_days() // 7
 BORROWS = 'models_from = "luj"\n'
 
 
+@functools.cache
 def weather(seed):
     site = Site(
         LUJAN.latitude, LUJAN.longitude, 20, LUJAN.utc_offset, planes={"wall": Plane(tilt=90, azimuth=0)}
@@ -205,6 +207,24 @@ def test_a_lender_that_has_ranked_nothing_leaves_the_defaults_and_a_notice(tmp_p
 
     assert "Nothing was borrowed from other (models_from): it has ranked no models." in notices
     assert separation(tmp_path, "luj") == ("starke_2018_brazil", None)
+
+
+@pytest.mark.parametrize(
+    ("variables", "origins"),
+    [
+        (["dni"], ("sunshine", "measured", "sunshine")),
+        (["dni", "dhi"], ("closure", "measured", "measured")),
+        (["temperature"], ("temperature",) * 3),
+    ],
+)
+def test_a_station_without_ghi_gets_it_from_what_it_has(tmp_path, variables, origins):
+    add_station(tmp_path, "luj", weather(0).select("start_utc", *variables).head(2 * 144))
+    run(tmp_path, fit="none")
+    hours = table(tmp_path, "hourly_best", "luj").filter(pl.col("extraterrestrial_w_m2") > 0)
+
+    assert hours.select("ghi_origin", "dni_origin", "dhi_origin").unique().rows() == [origins]
+    assert hours["ghi_w_m2"].is_between(hours["ghi_p10"], hours["ghi_p90"]).fill_null(False).all()
+    assert (hours["beam_w_m2"] + hours["dhi_w_m2"]).to_list() == pytest.approx(hours["ghi_w_m2"].to_list())
 
 
 @pytest.mark.slow
