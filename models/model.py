@@ -72,6 +72,8 @@ class Model(Entry):
     """Coefficients that a local fit leaves as published, because data cannot tell them from the others."""
     linear: tuple[str, ...] = ()
     """Coefficients that a fit solves for anew at each value of the others, where it would otherwise crawl."""
+    factors: tuple[str, ...] = ()
+    """Coefficients that a fit moves by their logarithm: they keep their sign, and may span decades."""
     fit_on: str | None = None
     """The observed quantity to fit the bare equation to, where the literature prescribes one."""
 

@@ -87,7 +87,7 @@ def month_range_c(date: Expr, range_over_nights_c: Expr) -> Expr:
 @model(
     "global", "daily", "monthly", gives=KT, valid=_TEMPERATURE,
     reference="Bristow and Campbell (1984)", confirmed_by="RHESSys and public code",
-    coefficients={"a": 0.75, "b": 0.036, "c": 2.4, "d": 0.154},
+    coefficients={"a": 0.75, "b": 0.036, "c": 2.4, "d": 0.154}, factors=("b",),
 )  # fmt: skip
 def bristow_campbell(c: Coefficients, range_over_nights_c: Expr, month_range_c: Expr) -> Expr:
     """Kt = a (1 - exp(-B dT^c)), with B = b exp(-d mean dT of the month). It was made for single days."""

@@ -79,6 +79,22 @@ def test_a_station_with_nothing_skips_every_study(tmp_path):
     assert tables.read("model_stats").is_empty()
 
 
+@pytest.mark.parametrize(
+    ("latitude", "days", "ghi"),
+    [(-34.6, 1, 1), (-34.6, 40, 0), (-34.6, 40, None), (78.0, 60, 1), (-89.9, 25, 1)],
+)
+def test_a_day_a_dead_sensor_and_the_poles_give_no_error_and_no_nan(tmp_path, latitude, days, ghi):
+    station = make_station(latitude=latitude, planes={"roof": {"tilt": 30, "azimuth": 0}})
+    scaled = pl.col("^(ghi|dni|dhi|beam)_w_m2$", "kt") * pl.lit(ghi, pl.Float64)
+    hourly = hours(days, station).with_columns(scaled, kd=pl.col("kd") if ghi else None)
+    daily = days_of(hourly).fill_nan(None).filter(ghi is not None)
+    tables, _ = run(tmp_path, "refit" if days == 40 else "none", station, hourly=hourly, daily=daily)
+    for table in (table for table in vars(schemas).values() if isinstance(table, Table) and table.stored):
+        numbers = tables.read(table.name).select(pl.col(pl.Float64))
+        assert all(column.is_finite().all() for column in numbers), table.name
+    assert tables.read("hourly_estimates").is_empty() == (ghi is None)
+
+
 def test_a_period_is_scored_as_if_it_were_all_there_is(tmp_path):
     station = make_station(planes={"wall": {"tilt": 90, "azimuth": 0}})
 

@@ -16,6 +16,8 @@ from heliobase.models.model import Model
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
+_FEW_ROWS = 8000
+"""On fewer, a call costs more than its arithmetic, so all the derivatives are taken in one."""
 _RELATIVE_STEP = 1e-7
 _TOLERANCE = 1e-4
 """A bin is solved by a step that neither promises nor takes this share off its sum of squares."""
@@ -36,7 +38,9 @@ class Problem:
     """`rows` hold the model's inputs, `observed`, `weight`, `bin` and `block`, sorted by the last two."""
 
     def __init__(self, model: Model, rows: pl.DataFrame) -> None:
-        self.model, self._rows = model, rows.select(model.inputs)
+        self.model, self._free = model, np.isin(list(model.coefficients), model.free)
+        self._copies = len(model.free) if rows.height < _FEW_ROWS else 1
+        self._rows = pl.concat([rows.select(model.inputs)] * self._copies).rechunk()
         self._observed, self._weight = rows["observed"].to_numpy(), rows["weight"].to_numpy()
         self._bin, self._block = rows["bin"].to_numpy(), rows["block"].to_numpy()
         self._bins = len(model.bins.labels) if model.bins else 1
@@ -46,7 +50,7 @@ class Problem:
         self._steps = _RELATIVE_STEP * np.abs(as_array(model, model.values)).max(axis=0).clip(0.1)
 
     def residuals(self, coefficients: Floats) -> Floats:
-        return self._residuals(self._terms(coefficients))
+        return self._residuals(coefficients[None])[0]
 
     def per_bin(self, values: NDArray[np.floating] | Mask) -> Floats:
         """The sum of each bin's values."""
@@ -109,14 +113,19 @@ class Problem:
         gradient = np.stack([self.per_bin(row * point.residuals) for row in point.jacobian], axis=1) * scale
         damped = curvature + damping[:, None, None] * np.eye(moves.shape[1])
         step = -np.linalg.solve(damped, gradient[..., None])[..., 0]
-        return point.coefficients + step * scale, -(step * gradient).sum(axis=1)
+        reached = point.coefficients + step * scale
+        is_factor = np.isin(list(self.model.coefficients), self.model.factors)
+        before = point.coefficients[:, is_factor]
+        reached[:, is_factor] = before * np.exp((reached[:, is_factor] / before - 1).clip(-20, 20))
+        return reached, -(step * gradient).sum(axis=1)
 
     def _jacobian(self, coefficients: Floats, residuals: Floats) -> Floats:
         """A row for each coefficient; zero for those that are held."""
-        terms, jacobian = self._terms(coefficients), np.zeros((len(self._steps), len(residuals)))
-        for i, (name, step) in enumerate(zip(terms, self._steps.tolist(), strict=True)):
-            if name in self.model.free:
-                jacobian[i] = (self._residuals(terms | {name: terms[name] + step}) - residuals) / step
+        nudged = coefficients + np.diag(self._steps)[self._free, None, :]
+        batches = [nudged] if self._copies > 1 else nudged[:, None]
+        moved = np.concatenate([self._residuals(batch) for batch in batches])
+        jacobian = np.zeros((len(self._steps), len(residuals)))
+        jacobian[self._free] = (moved - residuals) / self._steps[self._free, None]
         jacobian[~np.isfinite(jacobian)] = 0
         return jacobian
 
@@ -129,15 +138,16 @@ class Problem:
         np.einsum("bii->bi", curvature)[:] = 1
         return curvature, scale
 
-    def _terms(self, coefficients: Floats) -> dict[str, pl.Series | float]:
-        return {
-            name: pl.Series(column[self._bin]) if self.model.bins else float(column[0])
-            for name, column in zip(self.model.coefficients, coefficients.T, strict=True)
+    def _residuals(self, sets: Floats) -> Floats:
+        """A row for each of these sets of coefficients, in one evaluation."""
+        is_constant = len(sets) == self._bins == 1
+        terms = {
+            name: sets[0, 0, i].item() if is_constant else pl.Series(sets[:, self._bin, i].ravel())
+            for i, name in enumerate(self.model.coefficients)
         }
-
-    def _residuals(self, terms: dict[str, pl.Series | float]) -> Floats:
-        values = self.model.compute(self._rows, terms, is_bounded=not self.model.fit_on)
-        return (values.to_numpy() - self._observed) * self._weight
+        rows = self._rows.head(len(sets) * len(self._bin))
+        values = self.model.compute(rows, terms, is_bounded=not self.model.fit_on).to_numpy()
+        return (values.reshape(len(sets), -1) - self._observed) * self._weight
 
 
 def as_array(model: Model, values: dict[str, float]) -> Floats:

@@ -1,5 +1,7 @@
 """The study of global irradiation from sunshine or temperature: on days, and on monthly means."""
 
+from dataclasses import replace
+
 import polars as pl
 from polars import Expr
 
@@ -7,6 +9,7 @@ from heliobase.config import Station
 from heliobase.models.inputs import temperature_range_c
 from heliobase.models.model import Scale
 from heliobase.models.registry import all_models
+from heliobase.models.sunshine_temperature import bristow_campbell
 from heliobase.transforms.studies.folds import Block, with_folds
 from heliobase.transforms.studies.study import BY_MONTH, Study, Target
 
@@ -16,10 +19,15 @@ def daily_study(daily: pl.DataFrame, station: Station) -> Study:
 
 
 def monthly_study(monthly: pl.DataFrame, station: Station) -> Study:
-    """A mean day is followed by one like it, so Bristow and Campbell's ranges are both the plain one."""
+    """A mean day is followed by one like it, so Bristow and Campbell's two ranges are the plain one.
+
+    Their c and d then act on the same variable, and a fit leaves d as published.
+    """
     plain = temperature_range_c(pl.col("tmax_c"), pl.col("tmin_c"))
     months = monthly.with_columns(date="month", range_over_nights_c=plain, month_range_c=plain)
-    return _study(months, station, "monthly", "month", "month")
+    study = _study(months, station, "monthly", "month", "month")
+    models = [replace(m, held=("d",)) if m is bristow_campbell else m for m in study.models]
+    return replace(study, models=models)
 
 
 def _study(sums: pl.DataFrame, station: Station, scale: Scale, key: str, block: Block) -> Study:
