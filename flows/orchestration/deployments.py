@@ -8,9 +8,10 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 import prefect
-from prefect.client.orchestration import get_client
+from prefect.client.orchestration import SyncPrefectClient, get_client
 from prefect.client.schemas.actions import GlobalConcurrencyLimitUpdate
 from prefect.client.schemas.filters import DeploymentFilter, FlowRunFilter
+from prefect.client.schemas.responses import DeploymentResponse
 from prefect.deployments.runner import EntrypointType, RunnerDeployment
 from prefect.exceptions import ObjectNotFound
 from prefect.schedules import Cron, Interval, Schedule
@@ -118,11 +119,7 @@ def _schedules(project: Project, key: str) -> list[Schedule]:
 def _take_over(project: Project, deployments: list[RunnerDeployment]) -> None:
     """Prepare to replace the deployments of these names that the server already has."""
     with get_client(sync_client=True) as client:
-        for deployment in deployments:
-            try:
-                old = client.read_deployment_by_name(deployment.full_name)
-            except ObjectNotFound:
-                continue
+        for deployment, old in _on_the_server(client, deployments):
             # Two folders of one name would take turns at a deployment, and one of them stop being run.
             other = Path(old.parameters.get("project", project.root))
             if other != project.root and (other / "stations").is_dir():
@@ -141,11 +138,7 @@ def _end_abandoned_runs(deployments: list[RunnerDeployment]) -> None:
         {"state": {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}}}
     )
     with get_client(sync_client=True) as client:
-        for deployment in deployments:
-            try:
-                known = client.read_deployment_by_name(deployment.full_name)
-            except ObjectNotFound:
-                continue
+        for _, known in _on_the_server(client, deployments):
             its = DeploymentFilter.model_validate({"id": {"any_": [known.id]}})
             for run in client.read_flow_runs(flow_run_filter=under_way, deployment_filter=its):
                 client.set_flow_run_state(run.id, Crashed(message=_ABANDONED), force=True)
@@ -153,6 +146,16 @@ def _end_abandoned_runs(deployments: list[RunnerDeployment]) -> None:
                 client.update_global_concurrency_limit(
                     limit.name, GlobalConcurrencyLimitUpdate(active_slots=0)
                 )
+
+
+def _on_the_server(
+    client: SyncPrefectClient, deployments: list[RunnerDeployment]
+) -> list[tuple[RunnerDeployment, DeploymentResponse]]:
+    pairs = []
+    for deployment in deployments:
+        with contextlib.suppress(ObjectNotFound):
+            pairs.append((deployment, client.read_deployment_by_name(deployment.full_name)))
+    return pairs
 
 
 def _is_idle(project: Project) -> bool:

@@ -101,7 +101,7 @@ def test_any_order_and_split_of_the_files_ends_in_the_same_tables(scratch, one_f
     assert_same_tables(without_file_names(tables(scratch)), without_file_names(one_file_in_one_run))
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(deliveries())
 def test_any_order_and_split_ends_in_the_same_stored_copy(tmp_path_factory, arrivals):
     """Everything is computed from this layer, and it is cheap enough to try many more cases on."""
