@@ -20,7 +20,10 @@ __version__ = "0.1.0"
 
 
 def connect(project: Path | str = ".") -> duckdb.DuckDBPyConnection:
-    """A read-only DuckDB connection to a project's tables. It blocks no run, however long it stays open."""
+    """A read-only DuckDB connection to a project's tables. It blocks no run, however long it stays open.
+
+    As in any DuckDB session, `copy ... to` still writes the file that it names.
+    """
     from pathlib import Path
 
     from heliobase.warehouse import catalog
@@ -32,5 +35,13 @@ def query(
     sql: str, parameters: Mapping[str, Any] | Sequence[Any] | None = None, *, project: Path | str = "."
 ) -> pl.DataFrame:
     """The result of a read-only query. `parameters` fill each `$name`, or each `?` in turn."""
+    from contextlib import suppress
+
+    from duckdb import InvalidInputException
+
+    from heliobase.warehouse.catalog import read_only_query
+
     with connect(project) as connection:
+        with suppress(InvalidInputException):  # for want of the parameters, which come next
+            read_only_query(connection, sql)
         return connection.sql(sql, params=parameters).pl()

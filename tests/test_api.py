@@ -2,7 +2,6 @@ import subprocess
 import sys
 from datetime import datetime
 
-import duckdb
 import pytest
 
 import heliobase
@@ -25,10 +24,14 @@ def test_a_query_takes_parameters_and_gives_a_polars_frame(project, monkeypatch)
     assert heliobase.query(f"{total} ?", ["o'higgins"]).item() == 1000
 
 
-@pytest.mark.parametrize("statement", ["drop view hourly", "delete from hourly", "create table t (a int)"])
+@pytest.mark.parametrize(
+    "statement",
+    ["drop view hourly", "delete from hourly", "create table t (a int)", "copy (select ?) to '{}'"],
+)
 def test_nothing_can_be_changed(project, statement):
-    with pytest.raises(duckdb.Error):
-        heliobase.query(statement, project=project)
+    (stored,) = project.glob("warehouse/tables/hourly/**/*.parquet")
+    with pytest.raises(WarehouseError, match="Only a query that reads"):
+        heliobase.query(statement.format(stored), [1] * statement.count("?"), project=project)
     assert heliobase.query("from hourly", project=project).height == 4
 
 

@@ -75,6 +75,6 @@ def command(
                 say=status.update,
             )
     files = f"{len(export.rows)} data file{'s' * (len(export.rows) != 1)}"
-    done = f"Exported {sum(export.rows.values()):,} rows in {files} to {export.folder}"
+    done = f"Exported {sum(export.rows.values())} rows in {files} to {export.folder}"
     for line in (*export.notices, done):
         console.print(line, soft_wrap=True)

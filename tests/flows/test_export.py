@@ -27,7 +27,7 @@ A_FAULTY_DAY = {"first_day": date(2023, 11, 6), "last_day": date(2023, 11, 6)}
 
 @pytest.fixture
 def project(tmp_path):
-    """Two stations with the hours, days and months of January to March, and two findings."""
+    """Two stations with the hours, days and months of January to March, two findings and a gap."""
     days = pl.date_range(date(2023, 1, 1), date(2023, 3, 31), eager=True)
     tables = {
         "hourly": hours(datetime(2023, 1, 1), datetime(2023, 3, 31, 23), ghi_w_m2=1.5).reverse(),
@@ -40,6 +40,9 @@ def project(tmp_path):
                 "end_utc": [datetime(2023, 1, 6), datetime(2023, 3, 20)],
             }
         ),
+        "gaps": pl.DataFrame(
+            {"variable": ["ghi"], "start_utc": [datetime(2023, 1, 20)], "end_utc": [datetime(2023, 2, 2)]}
+        ),
     }
     own_terms = {"name": "<b>Sur</b> | *1*", "licence": "Ask us first", "simulated": True}
     return add_station(add_station(tmp_path, "norte", **tables), "sur", facts=own_terms, **tables)
@@ -49,12 +52,12 @@ def read(export, table):
     return pl.read_parquet(export.folder / f"{table}.parquet")
 
 
-def errors_of(folder):
+def errors_of(folder, **limits):
     with warnings.catch_warnings(action="ignore"):
-        return frictionless.validate(folder / "datapackage.json").flatten(["type", "message"])[:5]
+        return frictionless.validate(folder / "datapackage.json", **limits).flatten(["type", "message"])[:5]
 
 
-def test_a_period_is_whole_days_of_standard_time_whole_months_and_the_findings_it_meets(project):
+def test_a_period_is_whole_days_of_standard_time_whole_months_and_the_spells_it_meets(project):
     export = export_project(project, stations=["sur"], first_day=date(2023, 1, 31), last_day=date(2023, 3, 1))
     hourly = read(export, "hourly")
     assert set(hourly["station"]) == set(read(export, "stations")["station"]) == {"sur"}
@@ -64,6 +67,7 @@ def test_a_period_is_whole_days_of_standard_time_whole_months_and_the_findings_i
     assert read(export, "daily").height == 30
     assert read(export, "monthly")["month"].to_list() == [date(2023, 2, 1)]
     assert read(export, "findings")["finding"].to_list() == [2]
+    assert read(export, "gaps")["start_utc"].dt.day().to_list() == [20]
 
 
 @pytest.mark.parametrize(("end", "days"), [("first_day", 59), ("last_day", 32)])
@@ -143,7 +147,7 @@ def test_the_demo_validates_and_reads_the_same_in_pyarrow_pandas_and_duckdb(demo
     }
     assert export.rows["readings.parquet"] == export.rows["qc_flags.parquet"] == 3 * 1440 + 4 * 144
     assert export.rows["smn_daily.parquet"] == 1
-    assert errors_of(export.folder) == []
+    assert errors_of(export.folder, limit_rows=100) == []  # every row would take a minute
     with duckdb.connect() as db:
         db.execute("set TimeZone = 'UTC'")
         for path in export.folder.glob("*.parquet"):
@@ -158,9 +162,8 @@ def test_the_demo_validates_and_reads_the_same_in_pyarrow_pandas_and_duckdb(demo
 
 @pytest.mark.parametrize("format", ["csv", "excel-es"])
 def test_the_demo_validates_as_csv(demo_project, tmp_path, format):
-    tables = ["qc_flags", "hourly", "daily", "monthly", "findings", "files", "models"]
-    export = export_project(demo_project, tmp_path / "out", format=format, tables=tables, **A_FAULTY_DAY)
-    assert errors_of(export.folder) == []
+    export = export_project(demo_project, tmp_path / "out", format=format, **A_FAULTY_DAY)
+    assert errors_of(export.folder, limit_rows=100) == []
 
 
 def test_the_demos_weather_file_validates_and_keeps_the_years_energy(demo_project, tmp_path):

@@ -90,6 +90,12 @@ def test_in_excel_no_text_is_a_formula_and_nothing_is_lost(text, number):
     assert "." not in read["ghi_w_m2"] and float(read["ghi_w_m2"].replace(",", ".")) == number
 
 
+def test_text_that_no_excel_cell_can_hold_is_left_out():
+    longest = "x" * 32_767
+    assert cells("excel-es", NOON | {"text": longest}, delimiter=";")["text"] == longest
+    assert cells("excel-es", NOON | {"text": f"{longest}\n=1+1"}, delimiter=";")["text"] == ""
+
+
 @pytest.mark.parametrize(("count", "rows"), [(0, [0]), (3, [3]), (7, [3, 3, 1])])
 def test_a_table_longer_than_a_sheet_goes_on_in_another_file(tmp_path, monkeypatch, count, rows):
     monkeypatch.setattr(formats, "EXCEL_ROWS", 3)

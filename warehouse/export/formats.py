@@ -16,6 +16,7 @@ from heliobase.warehouse.spreadsheet import for_spreadsheet, lists_as_json, spre
 from heliobase.warehouse.table import Column, Table
 
 EXCEL_ROWS = 1_048_576 - 1  # a sheet, less the header
+EXCEL_CELL_CHARS = 32_767
 
 _UTC_STAMPS = cs.datetime() & cs.ends_with("_utc")
 
@@ -84,7 +85,7 @@ def _write_excel_csv(table: Table, pieces: Iterator[pl.DataFrame], folder: Path)
         return path
 
     path = begin_file()
-    for piece in (for_spreadsheet(whole, spanish=True) for whole in pieces):
+    for piece in (_fitting_cells(for_spreadsheet(whole, spanish=True)) for whole in pieces):
         while piece.height:
             path = path if rows[path] < EXCEL_ROWS else begin_file()
             fitting = piece.head(EXCEL_ROWS - rows[path])
@@ -95,6 +96,11 @@ def _write_excel_csv(table: Table, pieces: Iterator[pl.DataFrame], folder: Path)
     return [Written(path, table, count) for path, count in rows.items()]
 
 
+def _fitting_cells(piece: pl.DataFrame) -> pl.DataFrame:
+    """Without the text that no cell can hold, whose rest Excel would spill over the rows below."""
+    return piece.with_columns(pl.when(cs.string().str.len_chars() <= EXCEL_CELL_CHARS).then(cs.string()))
+
+
 CSV_RESOURCE = {"format": "csv", "mediatype": "text/csv", "encoding": "utf-8"}
 
 FORMATS = {
@@ -103,6 +109,8 @@ FORMATS = {
         Layout(
             "The files are Parquet. Each field's metadata holds its description and unit.",
             {"format": "parquet", "mediatype": "application/vnd.apache.parquet"},
+            # The validator reads through pandas, which makes a list an ndarray and a missing integer NaN.
+            {"array": {"type": "any"}, "integer": {"missingValues": ["", "nan"]}},
         ),
     ),
     "csv": (
@@ -116,8 +124,8 @@ FORMATS = {
         _write_excel_csv,
         Layout(
             "The files are CSV for Excel with Spanish settings: semicolons and decimal commas. Text that "
-            "Excel would take for a formula has an apostrophe put before it. A table longer than a sheet "
-            "goes on in `<table>-2.csv`.",
+            "Excel would take for a formula has an apostrophe put before it, and text too long for a "
+            "cell is left out. A table longer than a sheet goes on in `<table>-2.csv`.",
             CSV_RESOURCE | {"encoding": "utf-8-sig", "dialect": {"delimiter": ";"}},
             {
                 "number": {"decimalChar": ","},

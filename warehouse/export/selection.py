@@ -11,11 +11,11 @@ from duckdb import DuckDBPyConnection
 from heliobase.config import ConfigError, Station
 from heliobase.config.errors import suggest
 from heliobase.warehouse.schemas import all_tables
-from heliobase.warehouse.schemas.quality import FINDINGS
+from heliobase.warehouse.schemas.quality import FINDINGS, GAPS
 from heliobase.warehouse.schemas.sources import FILES, REJECTED_ROWS
 from heliobase.warehouse.table import Table
 
-PIECE_ROWS = 500_000
+PIECE_ROWS = 200_000
 
 _START_UTC, _END_UTC = "$first::timestamp - $offset", "$last::timestamp + interval 1 day - $offset"
 _WITHIN_PERIOD = {
@@ -23,6 +23,7 @@ _WITHIN_PERIOD = {
     "date": "date between $first and $last",
     "month": "month >= $first and last_day(month) <= $last",
 }
+_OF_PERIODS = (FINDINGS, GAPS)
 _OVERLAPS_PERIOD = f"end_utc > {_START_UTC} and start_utc < {_END_UTC}"
 _DRAWN_ON_BY_STATIONS = """'smn:' || smn_station in (
     select unnest([sunshine_source, tmax_source, tmin_source, rain_source])
@@ -59,7 +60,7 @@ def public_tables(names: Sequence[str] | None = None) -> list[Table]:
 
 def time_column(table: Table) -> str | None:
     """The column that places a row in time; None where rows sum up the whole record."""
-    if table is FINDINGS:
+    if table in _OF_PERIODS:
         return "start_utc"
     dated = {column.name for column in table.columns if column.type in ("DATE", "TIMESTAMP")}
     return next((name for name in _WITHIN_PERIOD if name in table.key and name in dated), None)
@@ -89,7 +90,7 @@ def _conditions(table: Table, selection: Selection) -> Iterator[tuple[str, dict[
     """A `where` clause and its values for each station, or just one if the table has no stations."""
     period, days = "true", {}
     if selection.has_period and (time := time_column(table)):
-        period = _OVERLAPS_PERIOD if table is FINDINGS else _WITHIN_PERIOD[time]
+        period = _OVERLAPS_PERIOD if table in _OF_PERIODS else _WITHIN_PERIOD[time]
         days = {"first": selection.first_day or date.min, "last": selection.last_day or date.max}
     if table in (FILES, REJECTED_ROWS) and any(station.smn_stations for station in selection.stations):
         yield "station is null", {}  # the weather service's files
