@@ -2,7 +2,6 @@
 
 import errno
 import hashlib
-import io
 import json
 import os
 import time
@@ -10,9 +9,11 @@ import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import polars as pl
+
+from heliobase.warehouse.parquet import to_parquet
 
 _RENAME_WAITS_S = (0.05, 0.2, 1, 3)
 
@@ -109,12 +110,8 @@ class Seal:
         return replace(self, mtime_ns=stat.st_mtime_ns) if is_same else None
 
 
-def write_parquet(path: Path, frame: pl.DataFrame, compression: Literal["lz4", "zstd"] = "lz4") -> Seal:
-    buffer = io.BytesIO()
-    frame.write_parquet(
-        buffer, compression=compression, compression_level=1 if compression == "zstd" else None
-    )
-    content = buffer.getbuffer()
+def write_parquet(path: Path, frame: pl.DataFrame) -> Seal:
+    content = to_parquet(frame)
     write_atomically(path, content)
     return Seal(hashlib.sha256(content).hexdigest(), len(content), path.stat().st_mtime_ns)
 

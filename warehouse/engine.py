@@ -39,4 +39,7 @@ class Engine:
 
     def query(self, name: str, /, **parameters: Any) -> pl.DataFrame:
         """The result of a file in sql/, with its `$parameters` bound."""
-        return self.connection.sql(sql.load(name), params=parameters).pl()
+        return self.run(sql.load(name), **parameters)
+
+    def run(self, query: str, /, **parameters: Any) -> pl.DataFrame:
+        return self.connection.sql(query, params=parameters).pl()

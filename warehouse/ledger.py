@@ -69,9 +69,9 @@ class Ledger:
 
     def write_part(self, rows: pl.DataFrame, about: dict[str, Any], years: dict[str, int]) -> Part:
         if not self._file.exists():
-            self._save()  # so that parts with no ledger always mean damage
+            self.save()  # so that parts with no ledger always mean damage
         name = f"{uuid.uuid4().hex}.parquet"
-        return Part(name, write_parquet(self.folder / name, rows, "zstd"), rows.height, about, years)
+        return Part(name, write_parquet(self.folder / name, rows), rows.height, about, years)
 
     def read_part(self, part: Part, columns: list[str] | None = None) -> pl.DataFrame:
         path = self.folder / part.name
@@ -92,7 +92,7 @@ class Ledger:
         )
 
     def commit(self) -> None:
-        self._save()
+        self.save()
         self.sweep()
 
     def sweep(self) -> None:
@@ -102,7 +102,7 @@ class Ledger:
             if path.suffix in {".parquet", ".tmp"} and path.name not in named:
                 delete(path)
 
-    def _save(self) -> None:
+    def save(self) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
         sync_folder(self.folder)
         write_json(self._file, [asdict(entry) for entry in self.entries])

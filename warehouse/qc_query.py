@@ -28,7 +28,7 @@ def run_tests(
         return {}
     db.register(qc_rows=pl.DataFrame({alias: rows.to_series(at) for at, alias in query.inputs.items()}))
     verdicts = ",\n".join(f"(\n{sql}\n)::boolean as verdict_{n}" for sql, n in query.verdicts.items())
-    result = db.connection.sql(f"select {verdicts} from qc_rows").pl().get_columns()
+    result = db.run(f"select {verdicts} from qc_rows").get_columns()
     return {name: {mask: result[n] for mask, n in of.items()} for name, of in places.items() if of}
 
 

@@ -11,6 +11,7 @@ import typer
 import heliobase
 from heliobase.config.errors import ConfigError
 from heliobase.flows.cli.options import EXIT_PROBLEMS, EXIT_USAGE, errors
+from heliobase.flows.cli.tuning import tune_process
 from heliobase.warehouse.errors import WarehouseError
 
 
@@ -27,7 +28,9 @@ def build_app(only: str | None = None) -> typer.Typer:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        tune_process()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a Windows code page lacks most characters

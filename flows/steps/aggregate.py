@@ -15,7 +15,7 @@ from heliobase.warehouse.engine import Engine
 _DAY_S = 86400.0
 _PIECE = pl.Schema(
     {
-        "variable": pl.String(),
+        "variable_id": pl.UInt16(),
         "hour_utc": pl.Datetime("us"),
         "duration_s": pl.Float64(),
         "sunlit_s": pl.Float64(),
@@ -59,6 +59,7 @@ def aggregate(
             day_readings=_day_readings(station, intervals.get(_DAY_S)),
             daily_first=_daily_first(station),
             days=days_of(year, station),
+            planes=_orientations(station),
             smn=smn,
         )
         stage = {}
@@ -76,26 +77,26 @@ def _short_readings(
     station: Station, year: int, intervals: dict[float, pl.DataFrame]
 ) -> dict[str, pl.DataFrame]:
     """Readings of an hour or less, one variable under another, and the days and hours that they fall in."""
-    names = pl.Enum(station.variables)
-    no_pieces = _PIECE.to_frame().cast({"variable": names})
-    sunlit, weather, logged_days = [no_pieces], [no_pieces], [_LOGGED_DAY.to_frame()]
+    sunlit, weather, logged_days = [_PIECE.to_frame()], [_PIECE.to_frame()], [_LOGGED_DAY.to_frame()]
     for frame in (frame for duration_s, frame in intervals.items() if duration_s < _DAY_S):
         variables = [name for name in station.variables if name in frame.columns]
         pieces = cut_at_hours(frame, variables, station)
-        dates = (pieces["hour_utc"] + station.utc_offset).dt.date()
-        is_sunlit = pieces["sunlit_s"] > 0
+        by_day = pieces.filter(pl.col("sunlit_s") > 0)
         for name in variables:
-            values = pieces.with_columns(
-                variable=pl.lit(name, names), value=pieces[name], is_valid=pieces[f"{name}_is_valid"]
-            ).select(_PIECE.names())
-            if is_irradiance(name):
-                sunlit.append(values.filter(is_sunlit))
-            else:
-                weather.append(values)
-            days = dates.filter(pieces[origin(name)].is_not_null()).unique()
+            rows, destination = (by_day, sunlit) if is_irradiance(name) else (pieces, weather)
+            number = pl.lit(station.variables.index(name), pl.UInt16)
+            values = rows.with_columns(
+                variable_id=number, value=rows[name], is_valid=rows[f"{name}_is_valid"]
+            )
+            destination.append(values.select(_PIECE.names()))
+            hours = pieces["hour_utc"].filter(pieces[origin(name)].is_not_null()).rle().struct.field("value")
+            days = (hours + station.utc_offset).dt.date().unique()
             logged_days.append(pl.select(variable=pl.lit(name), date=days))
     days_logged = pl.concat(logged_days).filter(pl.col("date").dt.year() == year).unique().sort(pl.all())
     return {
+        "variables": pl.Series("variable", station.variables, pl.String)
+        .to_frame()
+        .with_row_index("variable_id"),
         "sunlit_pieces": pl.concat(sunlit),
         "weather_pieces": pl.concat(weather),
         "logged_days": days_logged.filter(
@@ -122,6 +123,13 @@ def _daily_first(station: Station) -> pl.DataFrame:
     first = {name: source for source in reversed(station.sources.values()) for name in source.columns}
     names = [name for name, source in first.items() if source.interval.total_seconds() == _DAY_S]
     return pl.DataFrame({"variable": names}, schema={"variable": pl.String()})
+
+
+def _orientations(station: Station) -> pl.DataFrame:
+    rows = [(PLANE_PREFIX + name, plane.tilt, plane.azimuth) for name, plane in station.planes.items()]
+    return pl.DataFrame(
+        rows, {"variable": pl.String, "tilt": pl.Float64, "azimuth": pl.Float64}, orient="row"
+    )
 
 
 def _planes(frame: pl.DataFrame) -> pl.DataFrame:

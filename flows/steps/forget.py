@@ -33,7 +33,7 @@ def forget_file(project: Project, owners: list[str | None], file: str) -> dict[s
 
 def _stored_name(root: Path, file: str, known: set[str]) -> str:
     """A relative path may start at the current folder or at the project's."""
-    path = Path(file.replace("\\", "/")).expanduser()
+    path = Path(file.replace("\\", "/"))
     for candidate in (path.absolute(), path.resolve(), root / path):
         if (name := raw_files.name_of(root, candidate)) in known:
             return name

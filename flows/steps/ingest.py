@@ -33,7 +33,9 @@ def ingest_station(job: Job, ledger: Ledger, outcome: Outcome) -> None:
         )
         entries = [entry for entry in ledger.entries if entry.source == name]
         if not entries:
-            outcome.notices.append(f"sources.{name}: no file matches {', '.join(source.files)}.")
+            folders = [pattern for pattern in source.files if (job.project.root / pattern).is_dir()]
+            hint = f' For the files in a folder, write "{folders[0].rstrip("/")}/*".' if folders else ""
+            outcome.notices.append(f"sources.{name}: no file matches {', '.join(source.files)}.{hint}")
         layouts = {json.dumps(part.about): layout_of(part) for entry in entries for part in entry.data}
         outcome.problems += _columns_in_no_file(name, source, list(layouts.values()))
         outcome.notices += _positions_may_have_moved(name, source, list(layouts.values()))

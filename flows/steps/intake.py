@@ -12,6 +12,7 @@ import polars as pl
 from heliobase.flows.steps import raw_files
 from heliobase.flows.steps.job import Say, release
 from heliobase.flows.steps.outcome import Outcome
+from heliobase.flows.steps.threads import side_by_side
 from heliobase.transforms.readers.aside import REMARK
 from heliobase.transforms.readers.block import LINE, SET_ASIDE_SCHEMA, ReadError
 from heliobase.warehouse.disk import Seal, digest, is_passing
@@ -54,15 +55,21 @@ class Intake:
         for entry in self.ledger.entries:
             if entry.source == self.source:
                 history.setdefault(entry.path, []).append(entry)
+
+        def update(name: str) -> tuple[list[Entry], Outcome]:
+            alone = replace(self, outcome=Outcome(self.outcome.station))
+            return alone._update(name, files.get(name), history[name], thorough), alone.outcome
+
         saved, saved_at = list(self.ledger.entries), time.monotonic()
-        for count, name in enumerate(history, 1):
+        for count, (name, done) in enumerate(zip(history, side_by_side(update, history), strict=True), 1):
             say(f"{self.source}: file {count} of {len(history)}")
-            history[name] = self._update(name, files.get(name), history[name], thorough)
+            history[name] = done[0]
+            self.outcome.add(done[1])
             if count == len(history) or time.monotonic() - saved_at > _COMMIT_EVERY_S:
                 entries = [*others, *(entry for path in history.values() for entry in path)]
                 self.ledger.entries = sorted(entries, key=lambda entry: (entry.source, entry.path))
                 if self.ledger.entries != saved:
-                    self.ledger.commit()
+                    self.ledger.save()  # and no sweep yet, for the next files are writing their parts
                 saved, saved_at = list(self.ledger.entries), time.monotonic()
         self.ledger.sweep()
 

@@ -2,7 +2,6 @@
 
 import json
 from collections import defaultdict
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -17,6 +16,7 @@ from heliobase.flows.steps.job import Job
 from heliobase.flows.steps.outcome import Outcome
 from heliobase.flows.steps.quality import check_year
 from heliobase.flows.steps.smn import weather_of
+from heliobase.flows.steps.threads import side_by_side
 from heliobase.transforms.align import Logged, align
 from heliobase.transforms.clock import FILE
 from heliobase.transforms.geometry import with_sun
@@ -28,15 +28,17 @@ from heliobase.warehouse.ledger import Entry, Ledger, Part
 
 STEP = "measure"
 
-_YEARS_AT_ONCE = 2
-"""A year of minutes takes some 250 MB, so more would buy time with memory."""
-
 
 @dataclass(frozen=True, eq=False)
 class _Year:
     number: int
     entries: list[Entry]
     smn: pl.DataFrame
+
+    @property
+    def reach(self) -> tuple[datetime, datetime]:
+        """The stamps that can end up in the year."""
+        return datetime(self.number, 1, 1) - YEAR_MARGIN, datetime(self.number + 1, 1, 1) + YEAR_MARGIN
 
     def parts(self, entry: Entry) -> list[Part]:
         return [part for part in entry.data if str(self.number) in part.years]
@@ -59,8 +61,7 @@ def measure_station(job: Job, ledger: Ledger, outcome: Outcome) -> None:
         if frames:  # a file that ends on 31 December may turn out to have nothing of the next year
             outcome.years_computed.append(year.number)
 
-    with ThreadPoolExecutor(_YEARS_AT_ONCE) as threads:
-        list(threads.map(compute, stale))
+    list(side_by_side(compute, stale))
     job.tables.keep_only(STEP, map(str, inputs))
     outcome.years_computed.sort()
     outcome.notices += job.tables.notices(STEP)
@@ -79,7 +80,7 @@ def _years(station: Station, ledger: Ledger, smn: pl.DataFrame) -> list[_Year]:
 def _inputs(job: Job, year: _Year) -> list[Any]:
     """All that a year's tables depend on, and as little else as can be."""
     station, settings = job.station, job.project.settings
-    first, last = datetime(year.number, 1, 1) - YEAR_MARGIN, datetime(year.number + 1, 1, 1) + YEAR_MARGIN
+    first, last = year.reach
 
     def touches(period: Period) -> bool:
         return period.start < last and (period.end is None or period.end > first)
@@ -153,7 +154,7 @@ def _load(station: Station, ledger: Ledger, year: _Year) -> list[Logged]:
         about, layout = parts[0][1].about, layout_of(parts[0][1])
         used = {find_column(layout, column.column) for column in station.sources[source].columns.values()}
         columns = [name for name in about["stored"] if name in {LINE, STAMP, STAMP_OFFSET, *used}]
-        frames = [ledger.read_part(part, columns) for _, part in parts]
+        frames = [_within(ledger.read_part(part, columns), *year.reach) for _, part in parts]
         numbers = [
             pl.repeat(number, frame.height, dtype=pl.UInt32, eager=True)
             for (number, _), frame in zip(parts, frames, strict=True)
@@ -161,3 +162,8 @@ def _load(station: Station, ledger: Ledger, year: _Year) -> list[Logged]:
         rows = pl.concat(frames, how="vertical_relaxed").with_columns(pl.concat(numbers).alias(FILE))
         stored.append(Logged(source, timedelta(seconds=about["interval_s"]), layout, rows.rechunk()))
     return stored
+
+
+def _within(rows: pl.DataFrame, first: datetime, last: datetime) -> pl.DataFrame:
+    is_within = (rows[STAMP] >= first) & (rows[STAMP] <= last)
+    return rows if is_within.all() else rows.filter(is_within)

@@ -22,6 +22,12 @@ class Outcome:
     may_pass: bool = False
     """Whether an input or output fault was met that may be gone in a moment."""
 
+    def add(self, other: "Outcome") -> None:
+        """Count in what was done for one file."""
+        for name in ("files_read", "rows_read", "rows_set_aside", "rejected", "problems", "notices"):
+            setattr(self, name, getattr(self, name) + getattr(other, name))
+        self.may_pass |= other.may_pass
+
     @property
     def is_clean(self) -> bool:
         return not (self.rejected or self.problems or self.failure)

@@ -22,7 +22,7 @@ def find(root: Path, patterns: Iterable[str]) -> dict[str, Path]:
     """
     found: dict[str, Path] = {}
     for written in patterns:
-        pattern = Path(written.replace("\\", "/")).expanduser()
+        pattern = Path(os.path.expanduser(written.replace("\\", "/")))  # noqa: PTH111 (it never raises)
         if (root / pattern).is_file():  # its name may hold brackets
             matches = [root / pattern]
         else:

@@ -4,6 +4,7 @@ import polars as pl
 
 from heliobase.flows.steps import learned
 from heliobase.flows.steps.job import Job
+from heliobase.flows.steps.threads import side_by_side
 from heliobase.models.registry import all_models
 from heliobase.models.subhourly_other import boosted_trees
 from heliobase.transforms.best.record import RECORD_COLUMNS, ghi_record
@@ -41,7 +42,8 @@ def published_fractions(job: Job) -> pl.LazyFrame:
 def _run_published(job: Job) -> None:
     """Only the years that changed are run."""
     years = job.tables.parts("sunlit_intervals")
-    for year in years:
+
+    def update(year: str) -> None:
         inputs = job.fingerprint(
             job.tables.checksum("sunlit_intervals", part=year), learned.site(job.station)
         )
@@ -49,6 +51,8 @@ def _run_published(job: Job) -> None:
             intervals = job.tables.scan("sunlit_intervals", year).select(RECORD_COLUMNS).collect()
             fractions = hourly_fractions(ghi_record(intervals, job.station), job.station)
             job.tables.write(_STEP, inputs, {"subhourly_fractions": fractions}, year)
+
+    list(side_by_side(update, years))
     job.tables.keep_only(_STEP, years)
 
 

@@ -1,17 +1,43 @@
 -- One row an irradiation (ghi, dni, dhi, beam, poa_<plane>) and day: from its hours, or as logged daily.
 -- hourly, hour_radiation: the stages of those names. day_readings: readings of a whole day.
 -- days: the calendar, with the sun's geometry. daily_first: variables whose daily source is listed first.
-with hour_values as (
-    select 'ghi' as variable, date, extraterrestrial_w_m2, ghi_w_m2 as w_m2, by_closure from hourly
+-- planes: the tilt and azimuth of each poa_<plane>.
+--
+-- An hour's weight is in proportion to what it should bring. On the horizontal that is the
+-- extraterrestrial. DNI falls off more slowly, about as its square root, and a plane has its own hours:
+-- by the horizontal's weights an east wall could lose its whole morning and seem complete.
+with weighted_hours as (
+    select
+        *,
+        extraterrestrial_w_m2 / extraterrestrial_normal_w_m2 as horizontal,
+        sqrt(horizontal * sunlit_s / 3600) as normal
+    from hourly
+),
+
+plane_hours as (
+    select
+        planes.variable,
+        weighted_hours.date,
+        hour_radiation.w_m2,
+        sin(radians(solar_altitude_deg)) * cos(radians(tilt)) + cos(radians(solar_altitude_deg))
+            * sin(radians(tilt)) * cos(radians(solar_azimuth_deg - azimuth)) as cos_incidence,
+        -- An average sky, with about as much diffuse as beam on the horizontal.
+        normal * not_negative(cos_incidence) + horizontal as weight
+    from hour_radiation
+    inner join planes on planes.variable = hour_radiation.variable
+    inner join weighted_hours on weighted_hours.start_utc = hour_radiation.start_utc
+),
+
+hour_values as (
+    select 'ghi' as variable, date, horizontal as weight, ghi_w_m2 as w_m2, by_closure from weighted_hours
     union all
-    select 'dni', date, extraterrestrial_w_m2, dni_w_m2, by_closure from hourly
+    select 'dni', date, normal, dni_w_m2, by_closure from weighted_hours
     union all
-    select 'dhi', date, extraterrestrial_w_m2, dhi_w_m2, by_closure from hourly
+    select 'dhi', date, horizontal, dhi_w_m2, by_closure from weighted_hours
     union all
-    select 'beam', date, extraterrestrial_w_m2, beam_w_m2, by_closure from hourly
+    select 'beam', date, horizontal, beam_w_m2, by_closure from weighted_hours
     union all
-    select variable, date, extraterrestrial_w_m2, w_m2, null from hour_radiation
-    where starts_with(variable, 'poa_')
+    select variable, date, weight, w_m2, null from plane_hours
 ),
 
 hour_sums as (
@@ -20,10 +46,10 @@ hour_sums as (
         date,
         sum(w_m2) * 3600 / 1e6 as mj_m2,
         case
-            when sum(extraterrestrial_w_m2) = 0 then (count(w_m2) > 0)::double  -- polar night
-            else share(sum(extraterrestrial_w_m2) filter (w_m2 is not null), sum(extraterrestrial_w_m2))
+            when sum(weight) = 0 then (count(w_m2) > 0)::double  -- polar night
+            else share(sum(weight) filter (w_m2 is not null), sum(weight))
         end as coverage,
-        bool_or(by_closure = variable and extraterrestrial_w_m2 > 0) as by_closure
+        bool_or(by_closure = variable and weight > 0) as by_closure
     from hour_values
     group by variable, date
 ),

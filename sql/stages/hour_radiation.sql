@@ -2,9 +2,10 @@
 -- sunlit_pieces: sunlit readings of an hour or less, cut where they cross into another hour.
 -- hours: every hour of those days, with the sun's geometry.
 -- logged_days: the variables and dates that have readings, valid or not.
+-- variables: the name of each variable_id; a number is quicker to group by.
 with sunlit_sums as (
     select
-        variable::varchar as variable,
+        variable_id,
         hour_utc,
         sum(sunlit_s) as valid_s,
         sum(value * duration_s) as energy,
@@ -14,7 +15,7 @@ with sunlit_sums as (
         sum(case when duration_s <= 600 and value >= 120 then sunlit_s else 0 end) as bright_s
     from sunlit_pieces
     where is_valid
-    group by variable, hour_utc
+    group by variable_id, hour_utc
 ),
 
 -- Darkness counts as zero, and as covered, whatever was logged.
@@ -32,8 +33,9 @@ covered_hours as (
         coalesce(sunlit_sums.energy_on_horizontal / sunlit_sums.valid_s, 0) as sunlit_mean_on_horizontal
     from logged_days
     inner join hours on hours.date = logged_days.date
+    inner join variables on variables.variable = logged_days.variable
     left join sunlit_sums
-        on sunlit_sums.variable = logged_days.variable and sunlit_sums.hour_utc = hours.start_utc
+        on sunlit_sums.variable_id = variables.variable_id and sunlit_sums.hour_utc = hours.start_utc
 )
 
 select

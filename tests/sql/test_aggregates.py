@@ -44,7 +44,7 @@ def tables(*frames, smn=(), latitude=-34.583):
     }
     schema = {**polars_schema(all_tables()["smn_daily"]), "priority": pl.Int32}
     intervals = {frame["duration_s"][0]: frame for frame in frames}
-    station = make_station(sources=sources, latitude=latitude)
+    station = make_station(sources=sources, latitude=latitude, planes={"east": {"tilt": 90, "azimuth": 90}})
     return aggregate(station, CoverageSettings(), 2020, intervals, pl.DataFrame(list(smn), schema))
 
 
@@ -93,6 +93,15 @@ def test_a_day_is_scaled_by_its_clearness_while_it_has_90_percent_of_its_energy(
     )
     short = first_day(tables(readings(60, ghi=pl.when(HOUR != 12).then(TOP / 2))))
     assert (short["ghi_mj_m2"], short["coverage"]) == (None, pytest.approx(0.89, abs=0.005))
+
+
+def test_dni_and_an_east_wall_miss_the_low_sun_more_than_ghi_does():
+    """Before 08:00 and after 19:00 lies a quarter of this day's length, and under a tenth of its energy."""
+    high_sun = pl.when(HOUR.is_between(8, 18)).then(TOP / 2)
+    result = tables(readings(60, ghi=high_sun, dni=high_sun, poa_east=high_sun))
+    day, wall = first_day(result), result["daily_planes"].row(0, named=True)
+    assert (day["kt"], day["dni_mj_m2"], wall["poa_mj_m2"]) == (pytest.approx(0.5, 1e-3), None, None)
+    assert wall["coverage"] < day["dni_coverage"] < 0.9 < day["coverage"]
 
 
 @pytest.mark.parametrize(("days", "kt"), [(20, pytest.approx(0.5, 1e-3)), (19, None)])

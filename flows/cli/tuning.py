@@ -1,0 +1,27 @@
+"""Settings that suit a process which does nothing but heliobase's work. A library would not touch them."""
+
+import contextlib
+import ctypes
+import gc
+import os
+import sys
+
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+
+
+def tune_process() -> None:
+    """Call it before numpy and polars are imported.
+
+    A run frees and asks for arrays of the same few megabytes all the time. Left alone, the allocators
+    give each back to the system, and getting it again is a tenth of the run.
+    """
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and idle threads spin
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "narenas:1,dirty_decay_ms:5000,muzzy_decay_ms:0")  # polars'
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    gc.set_threshold(50_000)
+    if sys.platform == "linux":
+        with contextlib.suppress(AttributeError):  # not every C library has it
+            mallopt = ctypes.CDLL(None).mallopt
+            mallopt(_M_ARENA_MAX, 1)
+            mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+            mallopt(_M_TRIM_THRESHOLD, 256 << 20)

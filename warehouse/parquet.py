@@ -1,0 +1,34 @@
+"""How stored frames are encoded. pyarrow does it, since it lets each column have its own encoding."""
+
+import polars as pl
+
+_ROW_GROUP = 2**18
+_COUNTING = (pl.Datetime, pl.UInt32)
+"""Stamps and line numbers: their differences take almost no room."""
+_REPEATING = (pl.String, pl.Enum, pl.UInt64, pl.UInt8)
+_SOUGHT_BY = {"station", "variable", "model", "start_utc", "start_local", "date"}
+"""The columns whose ranges are stored, so that a query can skip rows."""
+
+
+def to_parquet(frame: pl.DataFrame) -> memoryview:
+    """The same rows give the same bytes, however the frame was put together."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    kinds, sink = frame.schema, pa.BufferOutputStream()
+    # Marking nulls in columns that have none would be a quarter of the work.
+    fields = frame.clear().to_arrow().schema
+    schema = pa.schema(field.with_nullable(frame[field.name].has_nulls()) for field in fields)
+    with pq.ParquetWriter(
+        sink,
+        schema,
+        compression="lz4",
+        use_dictionary=[name for name in kinds if kinds[name] in _REPEATING],
+        column_encoding={name: "DELTA_BINARY_PACKED" for name in kinds if kinds[name] in _COUNTING},
+        write_statistics=[name for name in kinds if name in _SOUGHT_BY],
+        write_batch_size=_ROW_GROUP // 16,
+        store_schema=False,
+    ) as writer:
+        for rows in frame.iter_slices(_ROW_GROUP):
+            writer.write_table(pa.Table.from_arrays(rows.rechunk().to_arrow().columns, schema=schema))
+    return memoryview(sink.getvalue())
