@@ -1,6 +1,7 @@
 """What all tables of a TOML file share: strict keys, and the small value types."""
 
 import re
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Annotated, Any
 
@@ -53,16 +54,21 @@ def _duration(given: Any) -> timedelta:
     return timedelta(seconds=float(match[1]) * _SECONDS[match[2]])
 
 
+_EVER_SINCE, _FOR_EVER = datetime(1800, 1, 1), datetime(2200, 1, 1)
+"""Beyond any stamp. They stand in for such as 9999-12-31, to which no offset can be added."""
+
+
 def _local_time(given: Any) -> datetime:
     if isinstance(given, str):
-        given = datetime.fromisoformat(given)
+        with suppress(ValueError):
+            given = datetime.fromisoformat(given)
     if not isinstance(given, date):
         raise ValueError("write a date, as 2011-03-02, or a date and time, as 2011-03-02T09:00:00")
     if not isinstance(given, datetime):
-        return datetime.combine(given, time())
+        given = datetime.combine(given, time())
     if given.tzinfo is not None:
         raise ValueError("leave the offset out: this is in the station's standard time")
-    return given
+    return min(max(given, _EVER_SINCE), _FOR_EVER)
 
 
 def _local_end(given: Any) -> datetime:

@@ -1,5 +1,6 @@
 """A `[sources.<name>]` block: a set of like files from one logger, and what their columns hold."""
 
+import re
 from datetime import timedelta
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import available_timezones
@@ -12,6 +13,8 @@ from heliobase.config.units import PLANE_PREFIX, UNITS, find_unit, units_of
 
 ColumnRef = Annotated[StrictInt, Field(ge=1)] | str
 """A column's name in the header, or its position counted from 1."""
+_NO_PLACE = {"Factory", "localtime"}
+"""Some systems list these among their zones."""
 
 
 class Column(Section):
@@ -77,6 +80,12 @@ class Source(Section):
             mode="json", exclude={"files", "columns", "label", "clock"}, exclude_defaults=True
         )
 
+    @property
+    def numeric_marks(self) -> list[float]:
+        """The `missing` marks that are numbers, even if written in quotes as the file has them: "-99,9"."""
+        spelled = (str(mark).strip().replace(",", ".") for mark in self.missing)
+        return [float(mark) for mark in spelled if re.fullmatch(r"[-+]?\d*\.?\d+([eE][-+]?\d+)?", mark)]
+
     @field_validator("interval")
     @classmethod
     def _hourly_at_most_or_daily(cls, interval: timedelta) -> timedelta:
@@ -96,6 +105,13 @@ class Source(Section):
             )
         return time
 
+    @field_validator("time_format")
+    @classmethod
+    def _has_directives(cls, time_format: str | None) -> str | None:
+        if time_format not in (None, "excel") and "%" not in str(time_format):
+            raise ValueError(f'\'{time_format}\' is not a format such as "%d/%m/%Y %H:%M", or "excel"')
+        return time_format
+
     @field_validator("encoding")
     @classmethod
     def _known_encoding(cls, encoding: str | None) -> str | None:
@@ -108,7 +124,11 @@ class Source(Section):
     @field_validator("clock")
     @classmethod
     def _offset_or_zone(cls, clock: str | None) -> str | None:
-        if clock is not None and parse_offset(clock) is None and clock not in available_timezones():
+        if (
+            clock is not None
+            and parse_offset(clock) is None
+            and clock not in available_timezones() - _NO_PLACE
+        ):
             raise ValueError(
                 f'\'{clock}\' is not an offset such as "-03:00", "UTC" or a zone such as '
                 '"America/Argentina/Buenos_Aires"'

@@ -3,15 +3,17 @@
 from datetime import timedelta
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from heliobase.config.errors import suggest
 from heliobase.config.section import LocalEnd, LocalTime, Offset, OneOrMore, Section
 from heliobase.config.source import Source
-from heliobase.config.units import PLANE_PREFIX, find_unit
+from heliobase.config.units import PLANE_PREFIX, UNITS, find_unit
 
 _WIDEST_ZONE_H = 3.5
 """No standard time is further than this from mean solar time; western China comes nearest."""
+_LEAST_SENSITIVITY = 0.1
+"""Thermopiles and photodiodes give some microvolts per W/m2 or more; less is a figure in mV or V."""
 
 
 class Plane(Section):
@@ -26,7 +28,14 @@ class Calibration(Section):
 
     instrument: str
     start: LocalTime
-    sensitivity: Annotated[float, Field(gt=0)]
+    sensitivity: float
+
+    @field_validator("sensitivity")
+    @classmethod
+    def _in_microvolts(cls, sensitivity: float) -> float:
+        if sensitivity < _LEAST_SENSITIVITY:
+            raise ValueError(f"{sensitivity:g} is not in microvolts per W/m2; for 5.12e-6 V, write 5.12")
+        return sensitivity
 
 
 class Period(Section):
@@ -116,11 +125,11 @@ class Station(Section):
         for instrument, start in starts:
             if starts.count((instrument, start)) > 1:
                 raise ValueError(f"calibrations: '{instrument}' has two that start on {start}")
+        # A maintenance log may name a sensor that no source gives yet.
+        known = [*UNITS, *(PLANE_PREFIX + plane for plane in self.planes)]
         for variable in (v for exclusion in self.exclusions for v in exclusion.variables):
-            if variable not in self.variables:
-                raise ValueError(
-                    f"exclusions: no source gives '{variable}'; {suggest(variable, self.variables)}"
-                )
+            if variable not in known:
+                raise ValueError(f"exclusions: unknown variable '{variable}'; {suggest(variable, known)}")
         for name in (s for correction in self.clock_corrections for s in correction.sources):
             if name not in self.sources:
                 raise ValueError(f"clock_corrections: unknown source '{name}'; {suggest(name, self.sources)}")

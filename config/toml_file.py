@@ -90,4 +90,6 @@ def _message(detail: ErrorDetails) -> str:
         return "this key is required"
     if detail["type"] == "value_error":
         return detail["msg"].removeprefix("Value error, ")
+    if detail["type"] == "tuple_type" and isinstance(detail["input"], dict):
+        return f"write its heading in double brackets, as [[{detail['loc'][-1]}]]"
     return f"{detail['msg'].replace('Input should', 'should')}, but is {detail['input']!r}"

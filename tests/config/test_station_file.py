@@ -37,8 +37,13 @@ SIGNAL = source(columns='ghi = { column = "G", unit = "mV", instrument = "cm11" 
             "has two that start on",
         ),
         (source() + "[[exclusions]]\nstart = 2011-02-01\nend = 2011-01-01", "exclusions[1]: `end`"),
-        (source() + '[[exclusions]]\nstart = 2011-02-01\nvariables = "dni"', "no source gives 'dni'"),
+        (source() + '[[exclusions]]\nstart = 2011-02-01\nvariables = "dnii"', "did you mean 'dni'"),
         ("[[exclusions]]\nstart = 2011-02-01T10:00:00Z", "leave the offset out"),
+        ("[exclusions]\nstart = 2011-02-01", "as [[exclusions]]"),
+        ('[[exclusions]]\nstart = "02/03/2011"', "write a date, as 2011-03-02"),
+        ('[[calibrations]]\ninstrument = "a"\nstart = 2011-02-01\nsensitivity = 5e-6', "microvolts"),
+        (source(extra='time_format = "dd/mm/yyyy"'), "is not a format such as"),
+        (source(extra='clock = "Factory"'), "is not an offset"),
         ('models_from = "san_luis"', "'san_luis' is not another station"),
     ],
 )
@@ -104,3 +109,9 @@ def test_the_sign_of_an_offset_covers_its_minutes(sign, hours, minutes):
 )
 def test_units_are_known_as_loggers_spell_them(variable, spelled, name):
     assert find_unit(variable, spelled).name == name
+
+
+def test_an_exclusion_may_name_a_sensor_that_no_source_gives(tmp_path):
+    log = '[[exclusions]]\nstart = 2011-03-02\nvariables = ["ghi", "dhi"]'
+    (exclusion,) = load_project(write_project(tmp_path, source() + log)).stations["luj"].exclusions
+    assert exclusion.variables == ("ghi", "dhi")
