@@ -11,7 +11,7 @@ from datetime import datetime, timedelta
 import polars as pl
 
 from heliobase.config import Station
-from heliobase.config.units import find_unit
+from heliobase.config.units import find_unit, is_irradiance
 from heliobase.transforms import clock
 from heliobase.transforms.calibrate import calibrated, unit_of
 from heliobase.transforms.overlaps import Stream, first_source_wins, logged, origin, settle_repeats
@@ -41,11 +41,11 @@ class Aligned:
 
 def align(station: Station, year: int, stored: list[Logged], paths: pl.Series) -> Aligned:
     """The readings of a local year. `paths` names the files, which are numbered by path and then by age."""
-    result = Aligned()
+    result = Aligned(notices=_idle_exclusions(station))
     frames: dict[tuple[str, timedelta], list[pl.DataFrame]] = defaultdict(list)
     for rows in stored:
         frames[rows.source, rows.interval].append(_convert(station, year, rows, result.notices))
-        result.notices += _text_for_numbers(station, rows, paths)
+        result.notices += _text_for_numbers(station, rows, paths) + _days_stamped_at_midnight(station, rows)
     streams = []
     for source, interval in sorted(frames, key=lambda key: (list(station.sources).index(key[0]), key[1])):
         together = pl.concat(frames[source, interval], how="diagonal")
@@ -64,12 +64,38 @@ def align(station: Station, year: int, stored: list[Logged], paths: pl.Series) -
     return result
 
 
+def _idle_exclusions(station: Station) -> list[str]:
+    return [
+        f"The exclusion from {exclusion.start} has no effect: no source gives "
+        f"{' or '.join(exclusion.variables)}. A component by closure goes out with either of the other two."
+        for exclusion in station.exclusions
+        if exclusion.variables and not set(exclusion.variables) & set(station.variables)
+    ]
+
+
+def _days_stamped_at_midnight(station: Station, stored: Logged) -> list[str]:
+    """A logger means the day before; a spreadsheet or a script that adds 00:00 to a date means that day."""
+    source = station.sources[stored.source]
+    is_open = source.format == "delimited" and "label" not in source.model_fields_set
+    if not is_open or stored.interval != DAY or stored.layout.dated or stored.rows[STAMP].dt.hour().max():
+        return []
+    return [
+        f"sources.{stored.source}: its days are stamped 00:00, which is taken as the end of the day before. "
+        'Write label = "start" if each row is of the day that it names, or label = "end" to confirm.'
+    ]
+
+
 def _text_for_numbers(station: Station, stored: Logged, paths: pl.Series) -> list[str]:
     """A reader keeps as text, and finds no fault with, a column in which no cell is a number."""
     notices = []
     for variable, column in station.sources[stored.source].columns.items():
         header = find_column(stored.layout, column.column) or ""
-        if stored.rows.schema.get(header) == pl.String:
+        if header and header not in stored.rows.columns:
+            notices.append(
+                f"sources.{stored.source}.columns.{variable}: column '{header}' holds the stamp, so it gives "
+                f"no {variable}. Positions count from 1."
+            )
+        elif stored.rows.schema.get(header) == pl.String:
             cells = stored.rows[header]
             for row in (cells.is_not_null() & cells.cast(pl.Float64, strict=False).is_null()).arg_true()[:1]:
                 notices.append(
@@ -95,7 +121,7 @@ def _convert(station: Station, year: int, stored: Logged, notices: list[str]) ->
     start = clock.corrected(pl.col("_start"), [] if layout.dated else corrections, offset)
     # A day belongs to the year of its middle, whatever its clock; a shorter interval to that of its start.
     first, last = (datetime(y, 1, 1) - offset - (stored.interval == DAY) * DAY / 2 for y in (year, year + 1))
-    marks = [*layout.missing, *(mark for mark in source.missing if not isinstance(mark, str))]
+    marks = [*layout.missing, *source.numeric_marks]
     numbers, values = [], []
     for variable, column in source.columns.items():
         if (header := find_column(layout, column.column)) is None or header not in rows.columns:
@@ -112,6 +138,11 @@ def _convert(station: Station, year: int, stored: Logged, notices: list[str]) ->
             notices.append(
                 f"sources.{stored.source}.columns.{variable}: the files give its unit as '{stated}', which "
                 f"is not a known one. It is taken as {unit.name}; state its `unit` to be sure."
+            )
+        elif stored.interval == DAY and is_irradiance(variable) and not (stated or column.unit):
+            notices.append(
+                f"sources.{stored.source}.columns.{variable}: with no `unit`, it is taken as the day's mean "
+                'in W/m2. For daily totals, state one such as "MJ/m2" or "kWh/m2".'
             )
         values.append(
             calibrated(pl.col(logged(variable)), unit, column, stored.interval, station).alias(variable)

@@ -127,3 +127,10 @@ def test_real_files(field_data, capfd, name, rows, columns):
     [source] = inspect(capfd, field_data / name)[1].sources.values()
     assert [column.column for column in source.columns.values()] == columns
     assert len(read(field_data / name, source, ()).rows) == rows
+
+
+def test_a_channel_in_millivolts_is_chosen_over_a_row_counter(tmp_path, capfd):
+    rows = "".join(f"{i};{stamp};{a / 200:.2f}\n" for i, (stamp, a, _) in enumerate(ROWS))
+    _, station = inspect(capfd, saved(tmp_path, "Nº;Fecha;Canal 1 (mV)\n" + rows))
+    [source] = station.sources.values()
+    assert (source.columns["ghi"].column, source.columns["ghi"].unit) == ("Canal 1 (mV)", "mV")

@@ -110,3 +110,16 @@ def test_the_unit_that_a_file_states_is_used_or_doubted(tmp_path, stated, value,
     block = '[sources.log]\nfiles = "a.dat"\nformat = "toa5"\ninterval = "10min"\ncolumns = { ghi = "G" }'
     values, outcome = run(write_project(tmp_path, block, {"a.dat": header + '"2020-01-15 12:10:00",0.1\n'}))
     assert (values, any(stated in text for text in outcome.notices)) == ([pytest.approx(value)], is_doubted)
+
+
+def test_a_numeric_mark_may_be_written_as_the_file_has_it(tmp_path):
+    files = {"raw/log/a.csv": csv("12:10;-99,9", "12:20;5,5", header="t;G")}
+    assert run(write_project(tmp_path, source(extra='missing = ["-99,9"]'), files))[0] == [None, 5.5]
+
+
+def test_keys_that_may_not_do_what_was_meant_get_a_notice(tmp_path):
+    station = source(interval="1d", columns='ghi = "G", rain = 1')
+    station += '[[exclusions]]\nstart = 2020-01-01\nend = 9999-12-31\nvariables = "dhi"'
+    _, outcome = run(write_project(tmp_path, station, {"raw/log/a.csv": csv("00:00,200")}))
+    for words in ("end of the day before", "holds the stamp", "no source gives dhi", "the day's mean"):
+        assert any(words in notice for notice in outcome.notices)

@@ -62,6 +62,9 @@ def check_cadence(
         return rows.clear(), set_aside(rows, _against("the stamps are dates with no time of day", stated))
     if (steps[1:] == stated).all() and (previous is None or steps[0] == stated):
         return rows, NOTHING
+    if (steps == stated - _DAY_US // 2).any() and rows[STAMP].dt.hour().is_between(1, 12).all():
+        reason = 'the hours start again after 12, with no "a. m." or "p. m."; save them on a 24-hour clock'
+        return rows.clear(), set_aside(rows, reason)
     if min((steps < 0).mean(), (steps > 0).mean()) > _SHUFFLED and len(steps) > 2:
         kept, aside = check_cadence(rows.sort(STAMP, maintain_order=True), interval, None, bare)
         return kept.sort(LINE), aside.sort("line")

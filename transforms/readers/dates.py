@@ -163,6 +163,22 @@ def _settle(days: pl.DataFrame) -> str | None:
     return best[0]
 
 
+def check_not_swapped(text: pl.Series, order: str) -> None:
+    """Under the wrong order, the days up to the 12th would be read into other months and the rest refused."""
+    days = _fields(_halves(text)["day"].unique(maintain_order=True))
+    other = {"dmy": "mdy", "mdy": "dmy"}.get(order, order)
+    both = days.filter(pl.col("fixed").is_null()).select("day", given=_date(order), other=_date(other))
+    strays = both.filter(pl.col("given").is_null() & pl.col("other").is_not_null())["day"]
+    given_steps, other_steps = both.select(
+        (pl.col("given", "other").diff().dt.total_days().abs() == 1).sum()
+    ).row(0)
+    if len(strays) and other_steps > given_steps and not both["other"].has_nulls():
+        raise ReadError(
+            f"its dates, such as '{strays[0]}', do not go as \"{_FORMATS[order]}\"; "
+            f'it needs a source with time_format = "{_FORMATS[other]}"'
+        )
+
+
 def _could_be_months(days: pl.DataFrame) -> bool:
     """The first twelve days of January, year after year, are more likely the first day of each month."""
     first, second = days["a"], days["b"]

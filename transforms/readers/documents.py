@@ -98,7 +98,7 @@ def _gunzipped(document: Document) -> Document:
 
     def open_stream() -> IO[bytes]:
         inner = document.open()
-        stream = gzip.GzipFile(fileobj=inner)
+        stream = gzip.GzipFile(fileobj=inner, mode="rb")
         stream.myfileobj = inner  # type: ignore[assignment]  # closed with the stream
         return stream  # type: ignore[return-value]
 

@@ -10,6 +10,8 @@ _MARKS = {
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman")
 _USUAL_SIGNS = set("áéíóúüñÁÉÍÓÚÑçãõâêô°º²µ")
 _NOT_ASCII = re.compile(rb"[\x80-\xff]+")
+_WINDOWS_PUNCTUATION = re.compile(rb"#[\xa1\xbf]|(?<![A-Za-z])[\xa0\x96\x97]|\xa0(?![a-z])")
+"""As in "#¡VALOR!", a dash, or the hard space of "p. m.". The other code pages would make letters of it."""
 
 
 def detect_encoding(start: bytes) -> str:
@@ -28,7 +30,7 @@ def detect_encoding(start: bytes) -> str:
 
 
 def _code_page(data: bytes) -> str:
-    signs = b"".join(_NOT_ASCII.findall(data[: 2**20]))
+    signs = b"".join(_NOT_ASCII.findall(_WINDOWS_PUNCTUATION.sub(b"", data[: 2**20])))
     return max(_CODE_PAGES, key=lambda page: sum(c in _USUAL_SIGNS for c in signs.decode(page, "replace")))
 
 
@@ -46,7 +48,7 @@ def as_utf8(data: bytes, stated: str | None) -> bytes:
     try:
         data.decode()
     except UnicodeDecodeError as error:
-        page = _code_page(data[error.start :])
+        page = _code_page(data[max(error.start - 1, 0) :])
 
         def recode(run: re.Match[bytes]) -> bytes:
             try:

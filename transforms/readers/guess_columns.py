@@ -74,6 +74,8 @@ def guess_columns(table: TableSurvey) -> list[Guess]:
             guesses.insert(
                 0, Guess("ghi", sunny[0], None, f"a guess; columns that look like irradiance: {positions}")
             )
+        elif by_unit := next(filter(None, map(_ghi_by_unit, free)), None):
+            guesses.insert(0, by_unit)
         elif free and not guesses:
             guesses.append(Guess("ghi", free[0], "W/m2", EXAMPLE))
     return sorted(guesses, key=lambda guess: list(UNITS).index(guess.variable))
@@ -130,6 +132,14 @@ def _with_unit(variable: str, column: ColumnSurvey, daily: bool) -> Guess | None
     if variable in ("rain", "sunshine") and not daily:
         return Guess(variable, column, UNITS[variable][0].name, unstated)
     return Guess(variable, column, None)
+
+
+def _ghi_by_unit(column: ColumnSurvey) -> Guess | None:
+    """A channel that only its unit describes, as "Canal 1 (mV)". Volts are more often a battery's."""
+    unit = find_unit("ghi", column.unit or "")
+    if unit is None or unit.name == "V" or not _is_named(column, "ghi", "ch|canal|input|entrada"):
+        return None
+    return Guess("ghi", column, unit.name, "a guess from its unit")
 
 
 def _follows_the_sun(column: ColumnSurvey) -> bool:

@@ -36,7 +36,8 @@ def mind_last_line(block: Block, chunk: Chunk, header: Header) -> Block:
         lacks_a_part = rows and all(row[-1].count(":") > cells[-1].count(":") for row in rows)
         return without_it if lacks_a_part else block
     before = [row[-1] for row in rows or header.sample if row and is_number(row[-1])]
-    if text[-1] in '" \t' or not looks_cut(cells[-1], before, block.layout.missing):
+    is_whole = text[-1] in '" \t' or block.layout.dated  # people write tables of dates; loggers do not
+    if is_whole or not looks_cut(cells[-1], before, block.layout.missing):
         return block
     reason = f"{name}: '{cells[-1]}' ends the file and looks cut short; the rest of the row is kept"
     kept = block.rows.with_columns(pl.when(pl.col(LINE) != line).then(pl.col(name)))

@@ -28,10 +28,10 @@ def unique_names(cells: Sequence[str]) -> tuple[str, ...]:
         # polars takes "*" and "^...$" for patterns rather than names
         base = re.sub(r"^\*$|^\^(?=.*\$$)", "", " ".join(cell.split())) or f"column_{position}"
         name, copy = base, 1
-        while name.casefold() in taken:
+        while name in taken:
             copy += 1
             name = f"{base}_{copy}"
-        taken.add(name.casefold())
+        taken.add(name)
         names.append(name)
     return tuple(names)
 

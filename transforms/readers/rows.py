@@ -9,7 +9,7 @@ from heliobase.config.source import TimeParts
 from heliobase.transforms.readers.aside import gather, set_aside
 from heliobase.transforms.readers.block import LINE, STAMP, STAMP_OFFSET, Block, Layout
 from heliobase.transforms.readers.cadence import check_cadence, ends_steadily
-from heliobase.transforms.readers.dates import BARE
+from heliobase.transforms.readers.dates import BARE, check_not_swapped, order_of
 from heliobase.transforms.readers.documents import Document
 from heliobase.transforms.readers.header import Header
 from heliobase.transforms.readers.names import time_column
@@ -89,6 +89,8 @@ class RowReader:
         sound = ((stamps >= EARLIEST) & (stamps < LATEST)).fill_null(False)
         if sound.all():
             return rows, gather([])
+        if spelling and (order := order_of(self.options.time_format or "")):
+            check_not_swapped(stamp_text(rows, spelling), order)
         bad = rows.filter(~sound)
         if isinstance(self.options.time, TimeParts):
             names = [time_column(header.names, ref) for ref in self.options.time_columns]
@@ -102,6 +104,8 @@ class RowReader:
         bad = bad.with_columns(shown.str.head(40).alias(STAMP))
         filled = pl.any_horizontal(pl.col(header.names).is_not_null())
         fit = f' in time_format "{self.options.time_format}"' if self.options.time_format else ""
+        if not fit and len(spelling) == 2 and not sound.any():
+            fit = "; name the date first, and a time with no colon as { date = 1, hhmm = 2 } or `hour`"
         reason = pl.format("'{}' is not a date and time{}", STAMP, pl.lit(fit))
         return rows.filter(sound), set_aside(bad.filter(filled), reason)
 

@@ -20,6 +20,9 @@ _WINDOW = 2**18
 """Bytes compared at a time: few enough to stay in the processor's cache."""
 _WRAPPED = re.compile(rb'(?m)^"((?:[^"\n]++|"")*+)";*$')
 """Excel set to semicolons takes a line with commas for one cell, and saves it in quotes if it has any."""
+_BROKEN_NAME = re.compile(rb'(?m)(?:^|(?<=[,;\t]))"[^"\n;\t]+(?:\n(?![\d\s])[^"\n;\t]+){1,3}"(?=[,;\t]|$)')
+"""A spreadsheet's heading with line breaks inside its cell."""
+_HEAD_BYTES = 2**13
 
 
 @dataclass(frozen=True)
@@ -101,6 +104,7 @@ def read_chunks(
             can_go_on = last and document.origin == "plain" and not wide and b"\r" not in rest
             data = _with_plain_line_ends(data if wide else as_utf8(data, stated))
             data = _WRAPPED.sub(lambda line: line[1].replace(b'""', b'"'), data) if wrapped else data
+            data = _with_whole_names(data) if first_line == 1 else data
             unfinished = bool(data) and not data.endswith(b"\n")
             end = offset - len(rest) if can_go_on else None
             chunk = Chunk(data + b"\n" * unfinished, first_line, unfinished, end)
@@ -168,6 +172,15 @@ def _with_plain_line_ends(data: bytes) -> bytes:
     if b"\0" in data:  # a power cut leaves zeros; inside a line they stay, so that it is set aside
         data = re.sub(rb"(?m)^\0+", b"", data)
     return data.removesuffix(b"\x1a")
+
+
+def _with_whole_names(data: bytes) -> bytes:
+    """Put such a header on one line. Its breaks move to its end, so that the rows keep their line numbers."""
+    if not _BROKEN_NAME.search(data, 0, _HEAD_BYTES):
+        return data
+    head = _BROKEN_NAME.sub(lambda name: name[0].replace(b"\n", b"\r"), data[:_HEAD_BYTES])
+    lines = (line.replace(b"\r", b" ") + b"\n" * line.count(b"\r") for line in head.split(b"\n"))
+    return b"\n".join(lines) + data[_HEAD_BYTES:]
 
 
 def _every_return_precedes_a_newline(data: bytes) -> bool:

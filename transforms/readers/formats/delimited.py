@@ -39,6 +39,7 @@ MISSING = (-999.0, -999.9, -9999.0, -9999.9, -99999.0, -6999.0, -7999.0)
 
 Row = list[str]
 _HEADER_ROWS = 8
+_REMARKS = re.compile(r"obs\b|observa|not[ae]s?\b|comm?ent|remark")
 _UNIT_IN_NAME = re.compile(r"[(\[]([^()\[\]]+)[)\]]$| - (\S+)$")
 
 
@@ -66,12 +67,26 @@ def find_header(lines: Sequence[str], options: Options) -> Header:
     if separator == SPACES and sample:
         cells, sample, joins = _fit_to_spaces(lines[names_at], cells, sample)
     names, required = name_columns([cells[0].lstrip("# "), *cells[1:]])
+    required = _without_remarks(names[:required], sample)
     below = [i for i in range(names_at + 1, first) if any(rows[i]) and not any(map(is_number, rows[i]))]
     units = {name: found[1] or found[2] for name in names if (found := _UNIT_IN_NAME.search(name))}
     if stated := next((rows[i] for i in below if _is_units(rows[i])), None):
         units |= units_by_name(names, stated) if separator != SPACES or len(stated) == len(names) else {}
     end = max([names_at, *(i for i in below if len(rows[i]) > 1 and not any(map(is_date, rows[i])))]) + 1
     return Header(separator, names, required, units, _stamp(names, sample), joins, True, 0, end, sample)
+
+
+def _without_remarks(names: Sequence[str], sample: list[Row]) -> int:
+    """How many fields a row needs, where rows stop short of a last column that is only for remarks."""
+    required = len(names)
+    if sum(len(row) < required for row in sample) < min(2, len(sample) / 3):
+        return required
+    while required > 2:
+        cells = [row[required - 1] for row in sample if len(row) >= required]
+        if any(map(is_number, cells)) or not _REMARKS.match(fold(names[required - 1])):
+            break
+        required -= 1
+    return required
 
 
 def _first_row(rows: list[Row]) -> int:
@@ -98,6 +113,8 @@ def _first_row(rows: list[Row]) -> int:
 
 def _is_numeric(row: Row) -> bool:
     numbers = sum(map(is_number, row))
+    if len(row) == 2 and numbers == 1 and re.fullmatch(r"\d[\d\WT]{7,}", row[0]):
+        return True  # a stamp that only `time_format` can read, and one value
     return numbers >= 2 and numbers > sum(not (is_number(c) or is_mark(c) or is_time(c)) for c in row)
 
 
