@@ -18,6 +18,7 @@ plane_hours as (
     select
         planes.variable,
         weighted_hours.date,
+        weighted_hours.start_utc,
         hour_radiation.w_m2,
         sin(radians(solar_altitude_deg)) * cos(radians(tilt)) + cos(radians(solar_altitude_deg))
             * sin(radians(tilt)) * cos(radians(solar_azimuth_deg - azimuth)) as cos_incidence,
@@ -29,28 +30,41 @@ plane_hours as (
 ),
 
 hour_values as (
-    select 'ghi' as variable, date, horizontal as weight, ghi_w_m2 as w_m2, by_closure from weighted_hours
+    select 'ghi' as variable, date, start_utc, horizontal as weight, ghi_w_m2 as w_m2, by_closure
+    from weighted_hours
     union all
-    select 'dni', date, normal, dni_w_m2, by_closure from weighted_hours
+    select 'dni', date, start_utc, normal, dni_w_m2, by_closure from weighted_hours
     union all
-    select 'dhi', date, horizontal, dhi_w_m2, by_closure from weighted_hours
+    select 'dhi', date, start_utc, horizontal, dhi_w_m2, by_closure from weighted_hours
     union all
-    select 'beam', date, horizontal, beam_w_m2, by_closure from weighted_hours
+    select 'beam', date, start_utc, horizontal, beam_w_m2, by_closure from weighted_hours
     union all
-    select variable, date, weight, w_m2, null from plane_hours
+    select variable, date, start_utc, weight, w_m2, null from plane_hours
+),
+
+-- An hour with too few readings for a value of its own still gives its day what it has.
+broken_hours as (
+    select variable, start_utc, part_w_m2, if(variable in ('ghi', 'dhi'), share_of_sun, coverage) as part
+    from hour_radiation
+    where w_m2 is null
+    union all
+    select 'beam', start_utc, part_on_horizontal_w_m2, share_of_sun
+    from hour_radiation
+    where w_m2 is null and variable = 'dni'
 ),
 
 hour_sums as (
     select
         variable,
         date,
-        sum(w_m2) * 3600 / 1e6 as mj_m2,
+        sum(coalesce(w_m2, part_w_m2)) * 3600 / 1e6 as mj_m2,
         case
             when sum(weight) = 0 then (count(w_m2) > 0)::double  -- polar night
-            else share(sum(weight) filter (w_m2 is not null), sum(weight))
+            else share(sum(weight * if(w_m2 is null, part, 1)), sum(weight))
         end as coverage,
         bool_or(by_closure = variable and weight > 0) as by_closure
     from hour_values
+    left join broken_hours using (variable, start_utc)
     group by variable, date
 ),
 

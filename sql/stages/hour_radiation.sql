@@ -8,6 +8,7 @@ with sunlit_sums as (
         variable_id,
         hour_utc,
         sum(sunlit_s) as valid_s,
+        sum(sunlit_s * cos_zenith) as valid_sun,
         sum(value * duration_s) as energy,
         sum(value * duration_s * cos_zenith) as energy_on_horizontal,
         -- WMO's sunshine is DNI of 120 W/m2 or more; a mean over a long interval cannot tell it.
@@ -26,6 +27,9 @@ covered_hours as (
         hours.date,
         hours.extraterrestrial_w_m2,
         hours.sunlit_s,
+        sunlit_sums.valid_sun / (hours.sunlit_s * hours.cos_zenith) as share_of_sun,
+        sunlit_sums.energy,
+        sunlit_sums.energy_on_horizontal,
         sunlit_sums.timed_s,
         sunlit_sums.bright_s,
         sunlit_share(sunlit_sums.valid_s, hours.sunlit_s) as coverage,
@@ -47,6 +51,10 @@ select
     case when enough(coverage, $hour_coverage) then not_negative(sunlit_mean) * sunlit_s / 3600 end as w_m2,
     case when enough(coverage, $hour_coverage) then not_negative(sunlit_mean_on_horizontal) * sunlit_s / 3600 end
         as on_horizontal_w_m2,
+    -- What the valid readings add to their day, even if they are too few to stand for their hour.
+    not_negative(energy) / 3600 as part_w_m2,
+    not_negative(energy_on_horizontal) / 3600 as part_on_horizontal_w_m2,
+    least(coalesce(share_of_sun, 0), 1) as share_of_sun,
     timed_s,
     bright_s
 from covered_hours

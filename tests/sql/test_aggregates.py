@@ -101,7 +101,16 @@ def test_dni_and_an_east_wall_miss_the_low_sun_more_than_ghi_does():
     result = tables(readings(60, ghi=high_sun, dni=high_sun, poa_east=high_sun))
     day, wall = first_day(result), result["daily_planes"].row(0, named=True)
     assert (day["kt"], day["dni_mj_m2"], wall["poa_mj_m2"]) == (pytest.approx(0.5, 1e-3), None, None)
-    assert wall["coverage"] < day["dni_coverage"] < 0.9 < day["coverage"]
+    assert max(wall["coverage"], day["dni_coverage"]) < 0.9 < day["coverage"]
+
+
+@given(st.integers(6, 19), st.integers(13, 45))
+@settings(max_examples=6)
+def test_a_gap_that_costs_its_hour_costs_the_day_only_its_own_length(hour, minutes):
+    result = tables(readings(1, ghi=pl.when((hour != HOUR) | (minutes <= MINUTE)).then(TOP / 2)))
+    assert result["hourly"]["ghi_w_m2"][hour] is None
+    assert first_day(result)["kt"] == pytest.approx(0.5, rel=1e-3)
+    assert 1 - 0.12 * minutes / 60 < first_day(result)["coverage"] < 1
 
 
 @pytest.mark.parametrize(("days", "kt"), [(20, pytest.approx(0.5, 1e-3)), (19, None)])

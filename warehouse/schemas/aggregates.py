@@ -87,8 +87,8 @@ DAILY = Table(
         c.STATION,
         c.DATE,
         *_DAY_COLUMNS,
-        Column("coverage", "DOUBLE", "Share of the day's extraterrestrial energy in hours that have GHI"),
-        Column("dni_coverage", "DOUBLE", "Share of the day's expected DNI in hours that have it"),
+        Column("coverage", "DOUBLE", "Share of the day's extraterrestrial energy that GHI covers"),
+        Column("dni_coverage", "DOUBLE", "Share of the day's expected DNI that is covered"),
         Column("dhi_coverage", "DOUBLE", "As coverage, for DHI"),
         Column("by_closure", "VARCHAR", "Components that were computed from the other two in some hour"),
     ),
@@ -103,7 +103,7 @@ DAILY_PLANES = Table(
         c.PLANE,
         c.DATE,
         c.POA_SUM,
-        Column("coverage", "DOUBLE", "Share of the plane's expected energy in hours that have a value"),
+        Column("coverage", "DOUBLE", "Share of the plane's expected energy that is covered"),
     ),
 )
 
