@@ -63,7 +63,7 @@ def lint(_: list[str]) -> None:
     run(SCRIPTS / "ruff", "format", "--check", cwd=ROOT)
     with tempfile.TemporaryDirectory() as folder:  # neither tool sees through an editable install
         pip_install("--no-deps", "--target", folder, ".")
-        run(SCRIPTS / "lint-imports", "--config", ROOT / "pyproject.toml", cwd=Path(folder))
+        run(SCRIPTS / "lint-imports", "--no-cache", ROOT / "pyproject.toml", cwd=Path(folder))
         run(SCRIPTS / "mypy", "--config-file", ROOT / "pyproject.toml", "-p", "heliobase", cwd=Path(folder))
 
 

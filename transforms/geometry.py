@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 SOLAR_CONSTANT_W_M2 = 1367.0
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating]
 
 _DAY_S = 86400.0
 _EPHEMERIS_STEP_S = 6 * 3600

@@ -19,7 +19,7 @@ from heliobase.flows.steps.job import Say
 _FLUSH_S = 30
 _STOP_S = 30
 _LOOPBACK = "127.0.0.1"
-_DEFAULTS = {settings.PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY: False}
+_DEFAULTS: dict[Any, Any] = {settings.PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY: False}
 
 
 def configured_url() -> str | None:
@@ -55,7 +55,8 @@ def connected(say: Say, port: int | None = None) -> Iterator[str]:
     server, with its scheduler and its web pages.
     """
     with contextlib.ExitStack() as stack:
-        url, own = configured_url(), {}
+        url = configured_url()
+        own: dict[Any, Any] = {}
         if url is None:
             say("Starting Prefect")
             url = stack.enter_context(_own_server(port))

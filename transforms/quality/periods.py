@@ -1,6 +1,6 @@
 """Readings of any length gathered into local periods of one length, so that sources can be compared."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 
 import numpy as np
@@ -49,7 +49,7 @@ class Periods:
     def of(self, column: str) -> dict[Sheet, Floats]:
         return {sheet: sheet[column] for sheet in self.sheets if column in sheet.rows}
 
-    def mean(self, by_sheet: dict[Sheet, Floats]) -> tuple[Floats, Floats]:
+    def mean(self, by_sheet: Mapping[Sheet, Floats]) -> tuple[Floats, Floats]:
         """The mean of the values that are not NaN, and the share of the period that they cover."""
         present = {sheet: ~np.isnan(values) for sheet, values in by_sheet.items()}
         seconds = self.integral(present)

@@ -77,8 +77,8 @@ def check_cadence(
     spelled = pl.Series(pace[pace > 0]).replace_strict(
         {step: spell(step) for step in np.unique(pace).tolist()}
     )
-    reason = pl.format(_against("the stamps here are {} apart", stated), pl.lit(spelled))
-    return rows.filter(pace == 0), set_aside(rows.filter(pace > 0), reason)
+    why = pl.format(_against("the stamps here are {} apart", stated), pl.lit(spelled))
+    return rows.filter(pace == 0), set_aside(rows.filter(pace > 0), why)
 
 
 def _against(cause: str, stated: int) -> str:
