@@ -54,7 +54,9 @@ def demo(arguments: list[str]) -> None:
 
 def test(arguments: list[str]) -> None:
     set_up("test")
-    run(PYTHON, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *arguments, cwd=ROOT)
+    workers = min((os.cpu_count() or 1) + 1, 4)  # one is usually waiting for a server
+    spread = [f"--numprocesses={workers}", "--dist=loadfile", "--no-loadscope-reorder"]
+    run(PYTHON, "-m", "pytest", *spread, *arguments, cwd=ROOT)
 
 
 def lint(_: list[str]) -> None:

@@ -5,6 +5,9 @@ import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
+from heliobase.flows.cli.tuning import tune_process
+
+tune_process()
 os.environ.setdefault("PREFECT_SERVER_ANALYTICS_ENABLED", "false")
 os.environ.setdefault("DO_NOT_TRACK", "1")
 

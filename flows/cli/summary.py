@@ -1,6 +1,7 @@
 """What a run says when it ends."""
 
-import polars as pl
+from typing import TYPE_CHECKING
+
 from rich import box
 from rich.padding import Padding
 from rich.table import Table
@@ -8,9 +9,9 @@ from rich.table import Table
 from heliobase.config import Project, Station
 from heliobase.flows.cli.options import console, errors
 from heliobase.flows.steps.outcome import Outcome, RunSummary
-from heliobase.flows.steps.studies import closing_ranking
-from heliobase.warehouse.layout import Warehouse
-from heliobase.warehouse.store import StationTables
+
+if TYPE_CHECKING:
+    import polars as pl
 
 _MOST_LINES = 12
 """Of one kind for one station; `heliobase status` and the tables have the rest."""
@@ -20,6 +21,10 @@ _MOST_RANKINGS = 4
 
 
 def show_summary(project: Project, summary: RunSummary) -> None:
+    from heliobase.flows.steps.studies import closing_ranking
+    from heliobase.warehouse.layout import Warehouse
+    from heliobase.warehouse.store import StationTables
+
     smn = summary.smn
     if smn.files_read:
         console.print(f"SMN: {_work(smn)}")
@@ -68,7 +73,7 @@ def show_messages(outcome: Outcome, indent: str = "") -> None:
             stream.print(indent + line, style=style, soft_wrap=True)
 
 
-def _show_ranking(ranking: pl.DataFrame) -> None:
+def _show_ranking(ranking: "pl.DataFrame") -> None:
     first = ranking.row(0, named=True)
     where = f" of plane {first['plane']}" if first["plane"] else ""
     what = f"{first['scale'].capitalize()} {first['family']} models on {first['quantity']}{where}"

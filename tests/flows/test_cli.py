@@ -119,8 +119,8 @@ def test_forget_takes_a_file_out_of_every_table(project, capfd):
 def test_plain_duckdb_opens_the_warehouse_from_another_folder(demo_project, tmp_path):
     script = (
         "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True); "
-        "print(*c.sql(\"select count(*) from hourly where station = 'graz'\").fetchone(), "
-        "*c.sql(\"select count(*) > 0 from model_stats where model = 'erbs'\").fetchone())"
+        "print(*c.execute(\"select count(*) from hourly where station = 'graz'\").fetchone(), "
+        "*c.execute(\"select count(*) > 0 from model_stats where model = 'erbs'\").fetchone())"
     )
     command = [sys.executable, "-c", script, demo_project / "warehouse/heliobase.duckdb"]
     hours, has_stats = subprocess.check_output(command, cwd=tmp_path, text=True).split()
