@@ -28,5 +28,5 @@ def command(
     with progress("Writing the reports") as say:
         index = write_reports(plan.project, say=say)
     console.print(f"\nThe report is {index}", soft_wrap=True)
-    console.print(f'To go on: cd "{folder}", then `heliobase status`, or `heliobase sql "from monthly"`.')
+    console.print(f'To go on: cd "{folder}", then `heliobase status`.', soft_wrap=True)
     raise typer.Exit(status)

@@ -77,7 +77,7 @@ def _show_ranking(ranking: "pl.DataFrame") -> None:
     first = ranking.row(0, named=True)
     where = f" of plane {first['plane']}" if first["plane"] else ""
     what = f"{first['scale'].capitalize()} {first['family']} models on {first['quantity']}{where}"
-    console.print(f"\n  {what}, n = {first['n']}")
+    console.print(f"\n  {what}, n = {first['n']}, in order of mean rank")
     table = Table("model", "fit", box=box.SIMPLE_HEAD, show_edge=False)
     figures = {"rmse_pct": "RMSE %", "mbe_pct": "MBE %", "r2": "R2", "mean_rank": "mean rank"}
     for heading in figures.values():
@@ -86,6 +86,9 @@ def _show_ranking(ranking: "pl.DataFrame") -> None:
         cells = ("" if row[key] is None else f"{row[key]:.{3 if key == 'r2' else 1}f}" for key in figures)
         table.add_row(row["model"], row["fit"], *cells)
     console.print(Padding.indent(table, 1))
+    best = ranking.sort("rmse", maintain_order=True).row(0, named=True)
+    if best != first:
+        console.print(f"  The lowest RMSE is that of {best['model']} ({best['fit']}).")
     others = ranking["model"].unique(maintain_order=True)[ranking["model"].head(_MOST_MODELS).n_unique() :]
     if others.len():
         console.print(Padding.indent(f"Then {', '.join(others)}; see the table model_stats.", 2))
