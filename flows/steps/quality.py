@@ -19,6 +19,7 @@ from heliobase.transforms.quality.neighbours import add_neighbours
 from heliobase.transforms.quality.periods import Periods, component_means
 from heliobase.transforms.quality.series import Series
 from heliobase.transforms.quality.sheet import Sheet
+from heliobase.transforms.quality.swaps import add_swaps
 from heliobase.transforms.quality.tracking import add_spells
 from heliobase.warehouse.engine import Engine
 from heliobase.warehouse.qc_query import run_tests
@@ -90,14 +91,18 @@ class _Year:
         self.tables: dict[str, list[pl.DataFrame]] = {}
 
     def test_sensors(self, file_sources: pl.Series) -> None:
-        shifts = check_clocks(self._every, file_sources, self._station, self._tests["clock_shift"].thresholds)
+        limits = [self._tests[name].thresholds for name in ("clock_shift", "latitude_sign")]
+        shifts = check_clocks(self._every, file_sources, self._station, *limits)
         self._keep("episodes", pl.DataFrame(shifts))
         for series in self._short:
             add_neighbours(series)
+            add_swaps(series.sunlit, self._station.longitude, self._tests["swapped_columns"].thresholds)
             self._apply(series.dark, "dark", "sensor")
             self._apply(series.sunlit, "sunlit", "sensor")
         wild = self._mask_of("bsrn_possible", "bsrn_rare", "plane_limits")
-        days = self._days.sheet(wild, excused=self._mask_of("exclusion", "clock_shift", "stuck"))
+        days = self._days.sheet(
+            wild, excused=self._mask_of("exclusion", "clock_shift", "stuck", "swapped_columns")
+        )
         self._apply(days, "day", "sensor")
         self._days.hand_down(days)
 

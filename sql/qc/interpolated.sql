@@ -1,4 +1,5 @@
--- The readings lie on a sloping line that is straight to the last digit: a gap was filled in.
+-- The readings lie on a sloping line that is straight to the last digit and ends in corners: a gap was
+-- filled in.
 --
 -- bit = 10
 -- variables = ["ghi", "dni", "dhi", "poa"]

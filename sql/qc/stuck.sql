@@ -1,5 +1,6 @@
 -- The same irradiance is repeated for too long. A sensor that repeats often anyway, because it is logged
 -- coarsely, is allowed longer runs. A faint value counts only with the sun high, and never for DNI.
+-- A run is none if a smooth sky glides into it and out, or if the other components bear it out.
 --
 -- bit = 9
 -- variables = ["ghi", "dni", "dhi", "poa"]

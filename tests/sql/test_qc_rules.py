@@ -132,6 +132,14 @@ CASES = {
         ("ghi", {"value_clock_ahead_min": -15}, FAIL), ("ghi", {"value_clock_ahead_min": 10}, PASS),
         ("ghi", {"value_clock_ahead_min": None}, UNTESTED),
     ),
+    "latitude_sign": (
+        MINUTE, ("ghi", {"value_mirrored_share": 0.7}, FAIL), ("dhi", {"value_mirrored_share": 0.6}, PASS),
+        ("ghi", {"value_mirrored_share": None}, UNTESTED),
+    ),
+    "swapped_columns": (
+        MINUTE, ("dni", {"swapped_s": 3600}, FAIL), ("dhi", {"swapped_s": 3000}, PASS),
+        ("dni", {"swapped_s": None}, UNTESTED),
+    ),
     "tracker_off": (
         MINUTE, ("dni", {"value_in_tracker_spell": True}, FAIL),
         ("dhi", {"value_in_tracker_spell": False}, PASS),

@@ -2,6 +2,7 @@
 
 Each day's curve is slid along a clear day's until their ratio is smoothest. The ratio is taken in
 logarithms, where the steep light of dawn and dusk counts most and cloud or a low obstacle little.
+Long means blur the dawn, so there a cloudless day is timed by the middle of its light instead.
 Single days scatter by a few minutes, so a shift is a run of days that agree.
 """
 
@@ -24,6 +25,11 @@ _LEVEL_STEP_MIN = 5
 _OUTLIER_MIN = 20  # a day that is further from a level counts no more against it
 _CHANGE_COST_MIN = 25
 _SAME_MIN = 7.5
+_COARSE_S = 1800  # cells this long hold too little of the dawn to time it well
+_CLOUDLESS = 0.03  # the share of a day's light that may lie off the clear day's curve
+_HAZES = np.array([0.9, 1.0, 1.15, 1.3])  # powers of that curve: haze makes it more peaked
+_TELLING_MIN = 120  # by which the hemispheres' days must differ
+_LENGTH_ERROR_MIN = 40
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,24 @@ class Trace:
     middle_s: Floats
     values: Floats
     duration_s: float
+
+
+@dataclass(frozen=True)
+class Daylight:
+    """A trace by day and cell of the day, beside the clear day that the station's place gives."""
+
+    day: Floats
+    """Days since 1970 in mean solar time."""
+    cell_s: float
+    from_noon_min: Floats
+    light: Floats
+    """Above the night's level; NaN where nothing was logged."""
+    clear: Floats
+    day_min: Floats
+
+    @property
+    def lit_min(self) -> Floats:
+        return (self.light > _FLOOR_W_M2).sum(axis=1) * self.cell_s / 60
 
 
 def find_shifts(
@@ -74,10 +98,8 @@ def _likeliest(minutes: float, duration_s: float) -> float:
     return round(minutes)
 
 
-def offsets_from_sun(trace: Trace, station: Station) -> tuple[Floats, Floats]:
-    """Days since 1970 in mean solar time, and the minutes that the clock is ahead on each; NaN if unknown."""
-    if not trace.values.size:
-        return np.empty(0), np.empty(0)
+def daylight_of(trace: Trace, station: Station) -> Daylight:
+    """The trace has at least one value."""
     cell_s = trace.duration_s * max(round(600 / trace.duration_s), 1)
     day, minute, light = _cells(trace.middle_s + 240 * station.longitude, trace.values, cell_s)
     noon_min, declination = _noons(day, station)
@@ -85,12 +107,33 @@ def offsets_from_sun(trace: Trace, station: Station) -> tuple[Floats, Floats]:
     # Night is the darkest part of what was logged, unless the logger sleeps through it.
     night = np.nan_to_num(np.sort(light, axis=1)[:, light.shape[1] // 12])
     light = np.maximum(light - np.where(np.abs(night) < 30, night, 0)[:, None], 0)
-    lit_min = (light > _FLOOR_W_M2).sum(axis=1) * cell_s / 60
+    return Daylight(day, cell_s, minute - noon_min[:, None], light, clear, day_min)
+
+
+def mirrored_share(days: Daylight, least_days: float) -> float:
+    """Of the days that can tell, the share that last as in the other hemisphere; NaN if they are too few."""
+    cell_min, other_min = days.cell_s / 60, _DAY_MIN - days.day_min
+    length_min = days.lit_min - 0.75 * cell_min  # the first and the last cell are lit only in part
+    is_logged = np.isnan(days.light).sum(axis=1) * cell_min <= _LENGTH_ERROR_MIN
+    can_tell = (np.abs(other_min - days.day_min) > _TELLING_MIN + cell_min) & (length_min > 0)
+    can_tell &= is_logged | (length_min > days.day_min)  # a gap can only shorten a day
+    allowed_min = np.minimum(_LENGTH_ERROR_MIN + cell_min, np.abs(length_min - days.day_min) / 2)
+    is_mirrored = np.abs(length_min - other_min) < allowed_min
+    return float(is_mirrored[can_tell].mean()) if can_tell.sum() >= max(least_days, 1) else np.nan
+
+
+def offsets_from_sun(days: Daylight) -> Floats:
+    """The minutes that the clock is ahead on each day; NaN if unknown."""
+    lit_min, day_min = days.lit_min, days.day_min
     is_whole = (lit_min > 0.85 * day_min) & (lit_min < day_min + 180) & (day_min > 240) & (day_min < 1320)
-    ahead = np.full(day.size, np.nan)
+    ahead = np.full(days.day.size, np.nan)
     if is_whole.any():
-        ahead[is_whole] = _slide(light[is_whole], (minute - noon_min[:, None])[is_whole], clear[is_whole])
-    return day, ahead
+        whole = days.light[is_whole], days.from_noon_min[is_whole], days.clear[is_whole]
+        ahead[is_whole] = _slide(*whole)
+        if days.cell_s >= _COARSE_S:
+            centres = _cloudless_centres(*whole)
+            ahead[is_whole] = np.where(np.isnan(centres), ahead[is_whole], centres)
+    return ahead
 
 
 def _cells(solar_s: Floats, values: Floats, cell_s: float) -> tuple[Floats, Floats, Floats]:
@@ -149,6 +192,18 @@ def _slide(light: Floats, from_noon_min: Floats, clear: Floats) -> Floats:
         misfit = np.abs(rises - np.diff(table.take(place - minutes // _TABLE_STEP_MIN))) * is_known
         roughness[n] = (misfit * np.sqrt(misfit)).sum(axis=1)
     return guess + _lowest(roughness)
+
+
+def _cloudless_centres(light: Floats, from_noon_min: Floats, clear: Floats) -> Floats:
+    """The middle of each cloudless day's light, which long means do not move; NaN on other days."""
+    known, from_noon_min = np.nan_to_num(light), np.nan_to_num(from_noon_min)
+    phase = (known * np.exp(2j * np.pi * from_noon_min / _DAY_MIN)).sum(axis=1)
+    centre = np.angle(phase) * (_DAY_MIN / (2 * np.pi))
+    place = np.floor((from_noon_min - centre[:, None]) / _TABLE_STEP_MIN).astype(np.intp) % clear.shape[1]
+    shape = np.take_along_axis(clear, place, axis=1) * ~np.isnan(light)
+    total, shapes = known.sum(axis=1), np.maximum(shape, 0) ** _HAZES[:, None, None]
+    misfit = np.abs(known - shapes * (total / shapes.sum(axis=2))[..., None]).sum(axis=2).min(axis=0)
+    return np.where((misfit < _CLOUDLESS * total) & ~np.isnan(light).any(axis=1), centre, np.nan)
 
 
 def _lowest(roughness: Floats) -> Floats:

@@ -9,7 +9,14 @@ import polars as pl
 
 from heliobase.config import Station
 from heliobase.transforms.overlaps import origin
-from heliobase.transforms.quality.clock import Shift, Trace, find_shifts, offsets_from_sun
+from heliobase.transforms.quality.clock import (
+    Shift,
+    Trace,
+    daylight_of,
+    find_shifts,
+    mirrored_share,
+    offsets_from_sun,
+)
 from heliobase.transforms.quality.inputs import DAY_S, overlapping
 from heliobase.transforms.quality.lags import offsets_from_peer
 from heliobase.transforms.quality.series import Series
@@ -37,9 +44,13 @@ class _Logger:
 
 
 def check_clocks(
-    every: Sequence[Series], file_sources: pl.Series, station: Station, limits: Mapping[str, float]
+    every: Sequence[Series],
+    file_sources: pl.Series,
+    station: Station,
+    limits: Mapping[str, float],
+    latitude_limits: Mapping[str, float],
 ) -> list[dict[str, object]]:
-    """Give the series `clock_ahead_min:<variable>`, null where it cannot be told.
+    """Give the series `clock_ahead_min:<variable>` and `mirrored_share:<variable>`, or null if unknown.
 
     Returns the shifts as episodes. `file_sources` has the source of each file that readings come from.
     """
@@ -50,13 +61,28 @@ def check_clocks(
         series: {name: np.full(series.frame.height, np.nan, np.float32) for name in series.irradiances}
         for series in short
     }
+    mirrored: dict[Series, dict[str, np.ndarray]] = {
+        series: {
+            name: np.full(series.frame.height, np.nan, np.float32)
+            for name in ("ghi", "dhi")
+            if name in series.irradiances
+        }
+        for series in short
+    }
     peers: list[tuple[Trace, list[Shift]]] = []
     episodes: list[dict[str, object]] = []
     for logger in loggers:
         series = logger.series
         trace = logger.trace(logger.horizontal or max(logger.rows, key=lambda name: logger.rows[name].sum()))
-        if logger.horizontal:
-            days, offsets = offsets_from_sun(trace, station)
+        if not trace.values.size:
+            continue
+        if name := logger.horizontal:
+            daylight = daylight_of(trace, station)
+            share = mirrored_share(daylight, latitude_limits["least_days"])
+            np.copyto(mirrored[series][name], share, where=logger.rows[name])
+            if share >= latitude_limits["share"]:
+                continue  # no clock can be set by the wrong sun
+            days, offsets = daylight.day, offsets_from_sun(daylight)
         else:
             days, offsets = offsets_from_peer(trace, peers, station)
         if np.count_nonzero(~np.isnan(offsets)) < limits["least_days"]:
@@ -74,6 +100,7 @@ def check_clocks(
             np.copyto(ahead[series][name], minutes, where=rows)
     for series, columns in ahead.items():
         series.add({f"clock_ahead_min:{name}": minutes for name, minutes in columns.items()})
+        series.add({f"mirrored_share:{name}": share for name, share in mirrored[series].items()})
     return episodes
 
 

@@ -6,8 +6,8 @@ A gap or a missing value ends every run. Only the few readings that stand out ar
 import numpy as np
 from numpy.typing import NDArray
 
-from heliobase.config.units import is_irradiance
 from heliobase.transforms.geometry import Floats
+from heliobase.transforms.quality import steady
 from heliobase.transforms.quality.series import Series
 from heliobase.transforms.quality.sheet import Flags, Places
 
@@ -16,34 +16,70 @@ _NOTHING_W_M2 = 2
 _SMALLEST_JUMP = 1.0  # in the variable's unit; no test could call less a spike
 _SHORTEST_LINE = 4  # readings
 _RESOLUTIONS = (1.0, 0.1, 0.01, 0.001)
+_ENOUGH_BENDS = 100  # to tell the size of a logger's count
 _LINE_SPAN = 50  # steps of the resolution; a line that climbs less could be a slow, smooth sky
+_SHARP_CORNER = 4  # steps of the resolution; a smooth sky that is rounded bends by less
+_PLATEAU_S = 7200  # a sound run this long comes of the sky, and is no sign of a coarse sensor
+_SHORTEST_RUN, _SHORTEST_RUN_S = 3, 900  # readings and seconds; shorter runs are not worth a closer look
 
 
 def add_neighbours(series: Series) -> None:
     """Irradiance is followed through each day's sunlit readings, temperature and pressure round the clock."""
     sunlit = series.sunlit
-    for name in series.irradiances:
-        sunlit.add(_follow(name, sunlit.logged[name], sunlit.middle_s, series.duration_s))
+    for name in sorted(series.irradiances, key=lambda name: name != "ghi"):  # GHI is the others' witness
+        found = _follow(name, sunlit.logged[name], sunlit.middle_s, series.duration_s, sunlit["cos_zenith"])
+        if found and name in {"dni", "dhi"}:
+            runs, values = found[f"run_readings:{name}"], sunlit.logged[name]
+            is_long = runs * series.duration_s >= _PLATEAU_S
+            _clear_borne_out(runs, name, series)
+            _clear_borne_out(found[f"line_readings:{name}"], name, series)
+            if (is_plateau := is_long & (runs == 0)).any():
+                steps = np.where(is_plateau[1:], np.nan, np.diff(values))
+                found[f"repeat_rate:{name}"] = repeats(steps, np.abs(values) > _FAINT_W_M2)["repeat_rate"]
+        sunlit.add(found)
     for name in {"temperature", "pressure"} & set(series.variables):
         series.add(_follow(name, series.frame[name].to_numpy(), series.middle_s, series.duration_s))
 
 
-def _follow(variable: str, values: Floats, middle_s: Floats, duration_s: float) -> dict[str, np.ndarray]:
+def _clear_borne_out(lengths: NDArray[np.int32], variable: str, series: Series) -> None:
+    """Take back the runs, or the lines, that the other components bear out."""
+    values = series.sunlit.logged[variable]
+    at = np.flatnonzero(lengths >= _shortest_run(series.duration_s))
+    at = at[np.abs(values[at]) > _FAINT_W_M2]
+    if not at.size:
+        return
+    is_night = np.diff(series.sunlit.middle_s[at]) > 1.5 * series.duration_s
+    is_break = (np.diff(at) > 1) | (np.diff(lengths[at]) != 0) | is_night
+    first, last = at[np.append(True, is_break)], at[np.append(is_break, True)]
+    is_sound = steady.is_borne_out(variable, series.sunlit, series.dark, _resolution(values), first, last)
+    lengths[at[np.repeat(is_sound, last - first + 1)]] = 0
+
+
+def _follow(
+    variable: str, values: Floats, middle_s: Floats, duration_s: float, cos_zenith: Floats | None = None
+) -> dict[str, np.ndarray]:
+    """`cos_zenith` comes with irradiance."""
     apart_s = np.diff(middle_s)
     own = np.flatnonzero(~np.isnan(values))
     if 0 < own.size < values.size and apart_s.min() < 0.9 * duration_s:
         # Another logger's readings, of the same length, lie between this one's.
         places = np.minimum(np.searchsorted(own, np.arange(values.size)), own.size - 1)
-        return {
-            key: of[places] for key, of in _follow(variable, values[own], middle_s[own], duration_s).items()
-        }
+        sun = None if cos_zenith is None else cos_zenith[own]
+        found = _follow(variable, values[own], middle_s[own], duration_s, sun)
+        return {key: of[places] for key, of in found.items()}
     if not values.size:
         return {}
     steps = np.where(apart_s < 1.5 * duration_s, np.diff(values), np.nan)
     found = jumps(values, steps)
-    if is_irradiance(variable):
+    if cos_zenith is not None:
         found |= repeats(steps, np.abs(values) > _FAINT_W_M2) | brinks(values, steps)
         found["line_readings"] = straight_lines(values, steps)
+        first, last = _runs(steps == 0)
+        is_long = (last - first + 1 >= _shortest_run(duration_s)) & (np.abs(values[first]) > _FAINT_W_M2)
+        if is_long.any():
+            first, last, digit = first[is_long], last[is_long], 1.01 * _resolution(values)
+            is_eased = steady.is_eased(variable, steps, digit, cos_zenith, duration_s, first, last)
+            found["run_readings"] -= _spread(first, last + 1, (last - first + 1) * is_eased, values.size)
     else:
         found |= repeats(steps, ~np.isnan(values))
     return {f"{name}:{variable}": of for name, of in found.items()}
@@ -102,14 +138,17 @@ def straight_lines(values: Floats, steps: Floats) -> NDArray[np.int32]:
     """For readings inside a sloping line that is straight to the last digit logged, how many lie on it.
 
     A smooth clear sky also bends by less than a digit from one reading to the next, but it leaves the
-    chord of the whole stretch. The two ends of a line are the real readings that it was drawn between.
+    chord of the whole stretch, or else curves away from it without a corner. The two ends of a line are
+    the real readings that it was drawn between, so one with nothing beyond either end filled no gap.
     """
     digit = 1.01 * _resolution(values)
-    first, last = _runs(np.abs(np.diff(steps)) <= digit)
-    last = last + 1
+    bends = np.abs(np.diff(steps, prepend=np.nan, append=np.nan))
+    first, last = _runs(bends <= digit)
+    first = first - 1
     is_long = (last - first + 1 >= _SHORTEST_LINE) & (
         np.abs(values[last] - values[first]) > _LINE_SPAN * digit
     )
+    is_long &= np.fmin(bends[first], bends[last]) > _SHARP_CORNER * digit
     first, last = first[is_long], last[is_long]
     lengths = last - first + 1
     line = np.repeat(np.arange(first.size), lengths)
@@ -119,12 +158,25 @@ def straight_lines(values: Floats, steps: Floats) -> NDArray[np.int32]:
     return _spread(first[is_straight] + 1, last[is_straight], lengths[is_straight], values.size)
 
 
+def _shortest_run(duration_s: float) -> int:
+    return max(_SHORTEST_RUN, int(_SHORTEST_RUN_S // duration_s))
+
+
 def _resolution(values: Floats) -> float:
-    """The last decimal place that the values use, down to a thousandth."""
-    sample = values[:: values.size // 2000 + 1]
-    sample = sample[np.isfinite(sample)]
-    fits = (np.allclose(sample / digit, np.rint(sample / digit), rtol=0, atol=0.01) for digit in _RESOLUTIONS)
-    return next((digit for digit, fit in zip(_RESOLUTIONS, fits, strict=True) if fit), _RESOLUTIONS[-1])
+    """The step in which nearly all values come: a decimal place, or a logger's count times a calibration."""
+    stride = values.size // 2000 + 1
+    sample = values[::stride]
+    bends = np.abs(values[:-2:stride] - 2 * values[1:-1:stride] + values[2::stride])
+    sample, bends = sample[np.abs(sample) > 0], bends[bends > _RESOLUTIONS[-1]]
+
+    def fits(amounts: Floats, digit: float) -> bool:
+        misses = np.abs(amounts / digit - np.rint(amounts / digit)) > 0.01
+        return int(misses.sum()) <= amounts.size / 50
+
+    decimal = next((digit for digit in _RESOLUTIONS if fits(sample, digit)), _RESOLUTIONS[-1])
+    if bends.size >= _ENOUGH_BENDS and fits(bends, count := float(np.quantile(bends, 0.02, method="lower"))):
+        return max(decimal, count)
+    return decimal
 
 
 def _runs(flags: Flags) -> tuple[Places, Places]:

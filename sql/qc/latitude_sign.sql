@@ -1,0 +1,15 @@
+-- Daylight lasts as long as it would in the other hemisphere, on `least_days` and on `share` of the year's
+-- days that can tell. The readings may be right, but all that is worked out from the sun is wrong.
+--
+-- bit = 37
+-- variables = ["ghi", "dhi"]
+-- rows = ["sunlit", "dark"]
+-- stage = "sensor"
+-- action = "warn"
+-- source = "heliobase"
+-- finding = "the days are as long as in the other hemisphere. Check the sign of `latitude`: south is negative."
+-- finding_minutes = 0
+-- [thresholds]
+-- least_days = 2
+-- share = 0.67
+value_mirrored_share >= $share

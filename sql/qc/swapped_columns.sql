@@ -1,0 +1,16 @@
+-- DNI and DHI are in each other's columns. For `minutes` of the day they miss GHI by twice `tolerance`,
+-- and exchanged they meet it for `share` of the day. Without GHI, they are possible only when exchanged.
+--
+-- bit = 36
+-- variables = ["dni", "dhi"]
+-- rows = ["sunlit"]
+-- stage = "sensor"
+-- action = "invalidate"
+-- source = "heliobase"
+-- finding = "DNI and DHI seem to be swapped. Exchange them in the source's `columns`, or check the wiring."
+-- finding_minutes = 0
+-- [thresholds]
+-- minutes = 60
+-- tolerance = 0.08
+-- share = 0.8
+swapped_s >= 60 * $minutes
