@@ -14,6 +14,9 @@ LONGEST_GAP_H = 3
 LONGEST_END_GAP_H = 2
 """At the start or end of a day there is one hour to lean on, not two."""
 
+CLEAREST_KD = 0.08
+"""Hardly any sky is less diffuse, so a day whose diffuse is used up by its other hours still gives this."""
+
 _GHI, _BEAM, _TOP = pl.col("ghi_w_m2"), pl.col("beam_w_m2"), pl.col("extraterrestrial_w_m2")
 
 
@@ -59,8 +62,8 @@ def interpolate(hours: pl.DataFrame) -> pl.DataFrame:
 def spread(hours: pl.DataFrame, days: pl.DataFrame, profile: Values | None = None) -> pl.DataFrame:
     """Each day's `ghi_mj_m2` spread by Collares-Pereira and Rabl's rt, and its `dhi_mj_m2` by rd.
 
-    What the day's other hours already hold is taken off first, so the day keeps its sums. Hourly
-    separation is of no use here: it would take a smooth profile for a hazy sky.
+    What the day's other hours already hold is taken off first, so the day keeps its sums, as far as
+    `CLEAREST_KD` allows. Hourly separation is of no use here: it would take a smooth profile for a hazy sky.
     """
     is_open = _GHI.is_null()
     hours = hours.join(
@@ -77,9 +80,9 @@ def spread(hours: pl.DataFrame, days: pl.DataFrame, profile: Values | None = Non
             ghi_w_m2=pl.when(is_open).then(
                 share_out("ghi_mj_m2", _GHI, pl.col("share_of_day")).clip(0, _TOP)
             ),
-            dhi_w_m2=share_out("dhi_mj_m2", _GHI - _BEAM, _TOP),
+            dhi_w_m2=share_out("dhi_mj_m2", pl.coalesce("dhi_w_m2", _GHI - _BEAM), _TOP),
         )
-        .select(_GHI, kd=_diffuse_fraction(pl.col("dhi_w_m2"), _GHI))
+        .select(_GHI, kd=_diffuse_fraction(pl.col("dhi_w_m2"), _GHI).clip(CLEAREST_KD))
     )
 
 

@@ -49,6 +49,15 @@ def test_a_day_keeps_its_sum(first_lost_h):
     assert 0.0036 * filled.sum() == pytest.approx(9)
 
 
+@pytest.mark.parametrize(("left_mj_m2", "kd"), [(1.8, 0.2), (-1, 0.08)])
+def test_open_hours_get_the_diffuse_that_the_measured_ones_leave_and_never_none(left_mj_m2, kd):
+    hours = without(sunlit_hours(1), pl.col("solar_time_h") > 12, "ghi", "dni", "dhi")
+    hours = hours.with_columns(beam_w_m2=pl.col("beam_w_m2") / 2)  # the components do not close
+    sums = {f"{n}_mj_m2": 0.0036 * hours[f"{n}_w_m2"].sum() + x for n, x in (("ghi", 9), ("dhi", left_mj_m2))}
+    filled = spread(hours, hours.select("date").unique().with_columns(**sums, day_length_h=12.8))
+    assert (filled["kd"] * filled["ghi_w_m2"]).sum() / filled["ghi_w_m2"].sum() == pytest.approx(kd)
+
+
 def test_a_day_without_a_sum_stays_empty():
     hours = without(sunlit_hours(2), pl.lit(True), "ghi", "dni", "dhi")
     day = hours.select("date").head(1).with_columns(ghi_mj_m2=20.0, dhi_mj_m2=5.0, day_length_h=12.8)
