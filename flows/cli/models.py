@@ -36,7 +36,8 @@ def command(
         _show(models.filter(model=model).to_dicts())
         return
     listed = models if family is None else models.filter(family=family.value)
-    for (name, scale), rows in listed.group_by("family", "scale", maintain_order=True):
+    is_repeat = (listed["family"] == "transposition") & (listed["scale"] == "daily")  # sums of the same hours
+    for (name, scale), rows in listed.filter(~is_repeat).group_by("family", "scale", maintain_order=True):
         console.print(f"\n{name}, {scale}", style="bold")
         table = Table(Column(min_width=28, no_wrap=True), Column(), box=None, show_header=False)
         for row in rows.iter_rows(named=True):

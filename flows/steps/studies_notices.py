@@ -1,38 +1,65 @@
-"""What the studies skipped, in a few sentences. The table `skipped_studies` has it model by model."""
+"""What the studies skipped, in three sentences at most. The table `skipped_studies` has it model by model."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 import polars as pl
 
-_MOST_NAMES = 3
-_OPENINGS = {
-    "estimate": "Skipped",
-    "score": "Estimated but did not score",
-    "orientation": "Skipped the best orientation for",
+_SCALES = ("hourly", "daily", "monthly")
+_BRIEFLY = {
+    "monthly_ghi": "a month of GHI",
+    "hourly_components": "DNI or DHI beside GHI",
+    "daily_diffuse": "3 days with diffuse",
+    "monthly_diffuse": "3 months with diffuse",
+    "month_of_hours": "a month of hours",
+    "weather": "sunshine or temperature",
+    "temperature": "Tmax and Tmin",
+    "measured_ghi": "measured GHI",
+    "plane": "a [planes.<name>] table",
+    "whole_months": "whole months",
+    "refit": "a run that refits",
 }
 
 
 def notices(skipped: Mapping[str, pl.DataFrame]) -> list[str]:
-    """`skipped` holds each study's rows under its title. Those that lack the same share a sentence."""
-    lacking: dict[tuple[str, str], list[str]] = defaultdict(list)
-    unfitted = {}
+    """`skipped` holds each study's rows under its title: whole studies first, then scores, then the rest."""
+    whole: dict[str, list[str]] = defaultdict(list)
+    unscored: dict[str, list[str]] = defaultdict(list)
+    parts: dict[str, list[str]] = defaultdict(list)
     for title, rows in skipped.items():
-        for (stage, reason), alike in rows.group_by("stage", "reason", maintain_order=True):
-            names = alike.select(pl.coalesce("model", "plane")).to_series().drop_nulls().to_list()
-            if stage != "fit":
-                lacking[stage, reason].append(f"{title} ({_some(names)})" if names else title)
-        if models := rows.filter(stage="fit")["model"].to_list():
-            unfitted[title] = _some(models)
-    said = [f"{_OPENINGS[stage]} {_listed(titles)}: {reason}." for (stage, reason), titles in lacking.items()]
-    if unfitted:
-        which = _listed(f"{title} ({models})" for title, models in unfitted.items())
-        said.append(f"No local fit for {which}; the table skipped_studies says what each lacks.")
+        for stage, lack, reason, model in rows.select("stage", "lack", "reason", "model").iter_rows():
+            need = _BRIEFLY.get(lack, reason.removeprefix("needs "))
+            if stage == "orientation":
+                parts["best orientations"].append(need)
+            elif stage == "fit":
+                parts["local fits"].append(need)
+            elif model:
+                parts["models"].append(need)
+            else:
+                (whole if stage == "estimate" else unscored)[need].append(title)
+    said = [
+        f"{opening} {'; '.join(f'{_studies(titles)} (needs {need})' for need, titles in lacking.items())}."
+        for opening, lacking in (("Skipped", whole), ("Estimated but did not score", unscored))
+        if lacking
+    ]
+    if parts:
+        some = _listed(f"{what} (need {'; '.join(dict.fromkeys(needs))})" for what, needs in parts.items())
+        said.append(f"Skipped some {some}. See skipped_studies.")
     return said
 
 
-def _some(names: list[str]) -> str:
-    return ", ".join(names) if len(names) <= _MOST_NAMES else f"{names[0]} and {len(names) - 1} more"
+def _studies(titles: list[str]) -> str:
+    """Titles that differ only in scale or route are said once: 'daily and monthly diffuse'."""
+    scales: dict[str, list[str]] = defaultdict(list)
+    for title in dict.fromkeys(titles):
+        (scale, _, rest), stem = title.partition(" "), title.partition(" from ")[0]
+        if scale in _SCALES:
+            scales[rest].append(scale)
+        elif sum(other.startswith(stem) for other in set(titles)) > 1:
+            scales[stem] = []
+        else:
+            scales[title] = []
+    return _listed(f"{_listed(of)} {name}" if of else name for name, of in scales.items())
 
 
 def _listed(items: Iterable[str]) -> str:

@@ -14,6 +14,7 @@ from heliobase.config.project import Settings
 from heliobase.flows.steps.job import Job
 from heliobase.flows.steps.studies import check_model_settings, closing_ranking, run_studies
 from heliobase.flows.steps.studies_period import rescore
+from heliobase.transforms.studies import catalogue
 from heliobase.warehouse.schemas import all_tables
 from heliobase.warehouse.schemas import studies as schemas
 from heliobase.warehouse.table import Table
@@ -67,10 +68,20 @@ def test_weather_alone_gives_estimates_and_says_what_the_rest_lacks(tmp_path):
     by_fao_56 = 0.16 * (DAYS["tmax_c"] - DAYS["tmin_c"]).sqrt() * DAYS["extraterrestrial_mj_m2"]
     assert estimates["ghi_mj_m2"].to_list() == pytest.approx(by_fao_56.to_list())
     assert closing_ranking(tables).is_empty()
-    text = "\n".join(said)
-    assert "Skipped hourly separation: needs hourly GHI." in said
-    assert "(angstrom_prescott and 4 more): needs sunshine." in text
-    assert "Estimated but did not score daily GHI from sunshine or temperature" in text
+    whole, unscored, parts = said
+    assert whole.startswith("Skipped hourly separation (needs hourly GHI); ")
+    assert unscored.startswith(
+        "Estimated but did not score daily and monthly GHI from sunshine or temperature"
+    )
+    assert "Skipped some models (need sunshine)" in parts
+
+
+def test_every_score_has_its_row_in_the_catalogue(demo_project):
+    orphans = (
+        "select distinct family, scale, model from model_stats anti join models using (family, scale, model)"
+    )
+    assert heliobase.query(orphans, project=demo_project).rows() == []
+    assert "daily" in catalogue().filter(model="perez_1990")["scale"]
 
 
 def test_a_station_with_nothing_skips_every_study(tmp_path):

@@ -14,13 +14,16 @@ from heliobase.models.registry import all_entries, all_models
 
 
 def catalogue() -> pl.DataFrame:
-    """The `models` table. A model that runs on shorter intervals is listed where it is ranked, by hours."""
+    """The `models` table. A model that runs on shorter intervals is listed where it is ranked, by hours.
+
+    A transposition model runs on hours and is also ranked on their daily sums, so it is listed at both.
+    """
     rows = [
         _row(entry, "hourly" if scale == "subhourly" else scale)
         for family in typing.get_args(Family)
         for scale in typing.get_args(Scale)
         for entry in all_entries()
-        if entry.family == family and scale in entry.scales
+        if entry.family == family and (scale in entry.scales or (family, scale) == ("transposition", "daily"))
     ]
     return pl.DataFrame(rows, infer_schema_length=None).unique(["model", "scale"], maintain_order=True)
 
