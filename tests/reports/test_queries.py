@@ -82,6 +82,13 @@ def test_a_density_loses_no_reading(graz, demo_project):
     )
 
 
+def test_two_loggers_with_one_fault_do_not_double_its_days(demo_project):
+    """Both of the simulated station's clocks are off from 5 to 25 February."""
+    with take(load_project(demo_project), "lujan_simulated") as data:
+        shifts = data.rows("finding_kinds").filter(kind="clock_shift")
+    assert shifts.select("periods", "days").rows() == [(2, 21)]
+
+
 def test_the_winner_is_the_model_of_the_best_estimate(graz):
     winner = graz.rows("winners").filter(family="separation", scale="hourly", quantity="beam")
     assert winner.select("model", "fit").row(0) == graz.rows("best_models").filter(role="separation").select(
