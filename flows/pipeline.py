@@ -6,6 +6,7 @@ the Prefect flows make a task of each. All arguments and results can be pickled.
 """
 
 import contextlib
+import gc
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -189,7 +190,10 @@ def failure_recorded(outcome: Outcome) -> Iterator[None]:
 def _job(plan: Plan, outcome: Outcome, say: Say) -> Iterator[Job]:
     station = plan.project.stations[str(outcome.station)]
     with plan.warehouse.writing_station(station.id):
-        yield Job(plan.project, station, plan.fit, plan.full, lambda text: say(f"{station.id}: {text}"))
+        job = Job(plan.project, station, plan.fit, plan.full, lambda text: say(f"{station.id}: {text}"))
+        yield job
+    if job.tables.written:
+        gc.collect(1)  # a cycle of a few objects can hold on to many megabytes of frames
 
 
 def _repair(tables: StationTables, outcome: Outcome) -> None:
