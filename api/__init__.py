@@ -35,13 +35,7 @@ def query(
     sql: str, parameters: Mapping[str, Any] | Sequence[Any] | None = None, *, project: Path | str = "."
 ) -> pl.DataFrame:
     """The result of a read-only query. `parameters` fill each `$name`, or each `?` in turn."""
-    from contextlib import suppress
-
-    from duckdb import InvalidInputException
-
     from heliobase.warehouse.catalog import read_only_query
 
     with connect(project) as connection:
-        with suppress(InvalidInputException):  # for want of the parameters, which come next
-            read_only_query(connection, sql)
-        return connection.sql(sql, params=parameters).pl()
+        return read_only_query(connection, sql, parameters).pl()
