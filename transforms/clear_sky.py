@@ -10,7 +10,7 @@ import math
 import numpy as np
 import polars as pl
 
-from heliobase.transforms.geometry import Floats, pvlib_folder
+from heliobase.transforms.geometry import Floats, air_mass, pvlib_folder
 
 _CELLS_PER_DEGREE = 12
 _STORED_PER_TURBIDITY = 20
@@ -23,23 +23,24 @@ def with_clear_sky(rows: pl.DataFrame, latitude: float, longitude: float, altitu
 
     Both are a transmittance times `extraterrestrial_w_m2`, so they are means over the interval too.
     """
-    sun = rows["solar_altitude_deg"].clip(0).to_numpy()
+    sun = rows["solar_altitude_deg"].to_numpy()
     days = rows["start_utc"].dt.date().rle().struct.unnest()
     months = _monthly_turbidity(latitude, longitude)
     by_day = np.interp(days["value"].dt.ordinal_day(), _MONTH_MIDDLES, months).astype(sun.dtype)
     relative_pressure = (1 - altitude_m / 44331.514) ** (1 / 0.1902632)
-    kasten_young = 1 / (np.sin(np.radians(sun)) + 0.50572 * (sun + 6.07995) ** -1.6364)
-    ghi, beam = _ineichen(relative_pressure * kasten_young, by_day.repeat(days["len"].to_numpy()), altitude_m)
+    ghi, beam = _ineichen(
+        relative_pressure * air_mass(sun), by_day.repeat(days["len"].to_numpy()), altitude_m
+    )
     top = rows["extraterrestrial_w_m2"].to_numpy()
     return rows.with_columns(clear_ghi_w_m2=ghi * top, clear_beam_w_m2=beam * top)
 
 
-def _ineichen(air_mass: Floats, turbidity: Floats, altitude_m: float) -> tuple[Floats, Floats]:
+def _ineichen(mass: Floats, turbidity: Floats, altitude_m: float) -> tuple[Floats, Floats]:
     """Global and beam irradiance as shares of the extraterrestrial."""
     fh1, fh2 = math.exp(-altitude_m / 8000), math.exp(-altitude_m / 1250)
     cg1, cg2 = 5.09e-5 * altitude_m + 0.868, 3.92e-5 * altitude_m + 0.0387
-    ghi = cg1 * np.exp(-cg2 * air_mass * (fh1 + fh2 * (turbidity - 1)))
-    beam = (0.664 + 0.163 / fh1) * np.exp(-0.09 * air_mass * (turbidity - 1))
+    ghi = cg1 * np.exp(-cg2 * mass * (fh1 + fh2 * (turbidity - 1)))
+    beam = (0.664 + 0.163 / fh1) * np.exp(-0.09 * mass * (turbidity - 1))
     most_beam = ghi * (1 - (0.1 - 0.2 * np.exp(-turbidity)) / (0.1 + 0.882 / fh1))
     return ghi, np.minimum(beam, most_beam)
 

@@ -8,7 +8,7 @@ import polars as pl
 
 from heliobase.config import Plane, Station
 from heliobase.config.units import PLANE_PREFIX
-from heliobase.transforms.geometry import Floats
+from heliobase.transforms.geometry import Floats, air_mass
 
 DAY_S = 86400.0
 COMPONENTS = ("ghi", "dni", "dhi")
@@ -68,12 +68,6 @@ def local_months(middle_s: Floats, utc_offset: timedelta) -> tuple[np.ndarray, n
     months = np.arange(first, last + 1).astype("datetime64[D]")
     firsts = np.searchsorted(middle_s, months.astype(np.int64) * DAY_S - offset_s)
     return months, np.repeat(np.arange(months.size), np.diff(firsts, append=middle_s.size))
-
-
-def air_mass(altitude_deg: Floats) -> Floats:
-    """Kasten and Young's, with the sun no lower than the horizon."""
-    altitude = np.maximum(altitude_deg, 0)
-    return 1 / (np.sin(np.radians(altitude)) + 0.50572 * (altitude + 6.07995) ** -1.6364)
 
 
 def clear_scale(altitude_deg: Floats) -> Floats:
