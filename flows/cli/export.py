@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from heliobase.config import ConfigError
-from heliobase.flows.cli.options import ProjectDir, Stations, console
+from heliobase.flows.cli.options import ProjectDir, Stations, console, day_option
 
 
 class ExportFormat(StrEnum):
@@ -17,10 +17,6 @@ class ExportFormat(StrEnum):
     CSV = "csv"
     EXCEL_ES = "excel-es"
     SAM = "sam"
-
-
-def _day(flag: str, help: str) -> Any:
-    return typer.Option(flag, formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help=help)
 
 
 def _for_sam(help: str, *flags: str, **limits: Any) -> Any:
@@ -39,8 +35,8 @@ def command(
     tables: Annotated[
         list[str] | None, typer.Option("--table", metavar="NAME", help="Only this table; may be repeated.")
     ] = None,
-    first: Annotated[datetime | None, _day("--from", "First day, in station standard time.")] = None,
-    last: Annotated[datetime | None, _day("--until", "Last day, included.")] = None,
+    first: Annotated[datetime | None, day_option("First day, in station standard time.", "--from")] = None,
+    last: Annotated[datetime | None, day_option("Last day, included.", "--until")] = None,
     year: Annotated[int | None, _for_sam("The calendar year.", min=1800, max=2200)] = None,
     fill_gaps: Annotated[bool, _for_sam("Fill missing hours from the days around.", "--fill-gaps")] = False,
     temperature: Annotated[

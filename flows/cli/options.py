@@ -1,7 +1,7 @@
 """What the commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from rich.console import Console
@@ -19,3 +19,7 @@ Stations = Annotated[
 # Users' text passes through these, so nothing in it may be taken for markup.
 console = Console(markup=False, emoji=False, highlight=False)
 errors = Console(markup=False, emoji=False, highlight=False, stderr=True, soft_wrap=True)
+
+
+def day_option(help: str, *flags: str) -> Any:
+    return typer.Option(*flags, formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help=help)

@@ -3,22 +3,18 @@
 from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from rich.text import Text
 
 from heliobase.config import load_project
-from heliobase.flows.cli.options import ProjectDir, Stations, console
+from heliobase.flows.cli.options import ProjectDir, Stations, console, day_option
 
 
 class Language(StrEnum):
     ES = "es"
     EN = "en"
-
-
-def _day(help: str, *flags: str) -> Any:
-    return typer.Option(*flags, formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help=help)
 
 
 def command(
@@ -27,8 +23,8 @@ def command(
         Language | None,
         typer.Option(help="Spanish or English.", show_default="report.language in heliobase.toml"),
     ] = None,
-    first: Annotated[datetime | None, _day("First day, in station standard time.", "--from")] = None,
-    last: Annotated[datetime | None, _day("Last day, included.", "--to", "--until")] = None,
+    first: Annotated[datetime | None, day_option("First day, in station standard time.", "--from")] = None,
+    last: Annotated[datetime | None, day_option("Last day, included.", "--to", "--until")] = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", file_okay=False, help="The folder to write in.", show_default="reports/"),
