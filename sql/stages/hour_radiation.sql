@@ -25,7 +25,6 @@ covered_hours as (
         logged_days.variable,
         hours.start_utc,
         hours.date,
-        hours.extraterrestrial_w_m2,
         hours.sunlit_s,
         sunlit_sums.valid_sun / (hours.sunlit_s * hours.cos_zenith) as share_of_sun,
         sunlit_sums.energy,
@@ -46,7 +45,6 @@ select
     variable,
     start_utc,
     date,
-    extraterrestrial_w_m2,
     coverage,
     case when enough(coverage, $hour_coverage) then not_negative(sunlit_mean) * sunlit_s / 3600 end as w_m2,
     case when enough(coverage, $hour_coverage) then not_negative(sunlit_mean_on_horizontal) * sunlit_s / 3600 end
