@@ -24,6 +24,8 @@ NOT_SOUND = {
     "sioux_falls_2003": "8 % from closing in winter",
 }
 NOT_THREE = ("lanai",)  # one component is computed
+DHI_OFFSETS = {"desert_rock_1998": 5, "penn_state_1998": 7}
+"""In W/m2: by how much DHI exceeds GHI with the sun below the horizon. The trials take it off."""
 _MONTHS = 5
 
 
@@ -110,6 +112,7 @@ def real_years(field_data: Path) -> Iterator[Year]:
         rows = site.readings.select(
             "start_utc", pl.col("^(ghi|dni|dhi)$").cast(pl.Float64), duration_s=60.0 * site.minutes
         )
+        rows = rows.with_columns(pl.col("^dhi$") - DHI_OFFSETS.get(site.name, 0))
         rows = with_sun(rows.sort("start_utc"), site.latitude, site.longitude)
         for own in rows.with_columns(year=(pl.col("start_utc") + site.utc_offset).dt.year()).partition_by(
             "year"

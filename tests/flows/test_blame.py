@@ -80,6 +80,39 @@ def test_other_faults_are_told_apart(kind, name, amount, plant):
     assert_means_hold(result, name)
 
 
+@pytest.mark.parametrize(("name", "gain"), [("ghi", 0.92), ("dni", 0.9), ("dhi", 1.15)])
+def test_a_step_is_measured_against_days_that_have_a_fault_of_their_own(name, gain):
+    """A cosine error of 10 % at the horizon, and DHI 8 W/m2 high from the first day."""
+    off = 0.1 * pl.col("dni") * pl.col("cos_zenith") * (0.707 - pl.col("cos_zenith"))
+    rows = weeks().with_columns(pl.col("ghi") - off, pl.col("dhi") + 8)
+    found = run(faults.miscalibrate(rows, day(40), END, name, gain)).findings.filter(kind="calibration_step")
+    assert found.select("variables", "gain").rows() == [(name, pytest.approx(gain, abs=0.02))]
+    assert abs(found["start_utc"].item() - day(40)) < timedelta(days=3)
+
+
+def test_a_fault_of_ghi_is_no_evidence_against_the_diffuse_sensor():
+    result = run(faults.miscalibrate(weeks(), day(50), END, "ghi", offset=-15))
+    assert {name for _, name in result.blame} == {"ghi"}
+
+
+def test_slight_soiling_beside_ghi_alone_is_named_and_costs_no_reading():
+    """Real minutes of Graz. At clouds' edges GHI jumps by a median of 1.04 times the beam in May, 1.10 in
+    June and 1.03 in July, at any height of the sun: the window was cleaned in late June."""
+    from sunpeek_exampledata.FHW import DEMO_DATA_PATH_1YEAR
+
+    start = pl.col("timestamps_UTC").str.to_datetime() - timedelta(minutes=1)
+    rows = pl.scan_csv(DEMO_DATA_PATH_1YEAR, separator=";", infer_schema=False).select(
+        start_utc=start,
+        duration_s=60.0,
+        **{name: pl.col(f"rd_{name}").cast(float) for name in ("ghi", "dni")},
+    )
+    graz = make_station(latitude=47.047, longitude=15.436, altitude_m=344, utc_offset="+01:00")
+    result = check(rows.filter(pl.col("start_utc").dt.month().is_between(5, 8)).collect(), station=graz)
+    assert ("soiling", "dni") in result.blame
+    june = result.reviewed["monthly"].row(1, named=True)
+    assert june["dni_mj_m2"] and june["note"] == "DNI is blamed for soiling."
+
+
 @pytest.mark.parametrize("fault", [{"gain": 0.85}, {"offset": -12}])
 def test_the_printed_correction_mends_the_sensor(fault):
     spoilt = faults.miscalibrate(weeks(), START, END, "ghi", **fault)

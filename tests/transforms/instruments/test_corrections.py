@@ -135,6 +135,6 @@ def test_a_year_keeps_every_calibration_that_bears_on_it(entries):
     station, year = make_station(calibrations=calibrations), (datetime(2019, 1, 1), datetime(2020, 1, 1))
     days = pl.select(start_utc=pl.datetime_range(*year, "1d", closed="left") - station.utc_offset)
     whole, cut = (
-        days.select(sensitivity(s, "a", interpolated=True)) for s in (station, station.during(*year))
+        days.with_columns(x=sensitivity(s, "a", interpolated=True)) for s in (station, station.during(*year))
     )
     assert whole.equals(cut)

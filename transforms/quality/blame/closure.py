@@ -3,13 +3,15 @@
 The residual, GHI less beam less DHI, is regressed on the beam, on DHI, on the beam's eastward and northward
 parts, and on a constant. The beam's term alone is the pyrheliometer's gain, DHI's alone that of the diffuse
 sensor, and both alike that of GHI; the next two are a tilt of GHI's sensor, and the constant is an offset.
-A last term takes up the pyranometer's cosine error, which is no fault.
+A last term takes up the pyranometer's cosine error, which is no fault. It is zero with the sun 45 degrees
+high, where sensors are calibrated, so that the gains are those of the certificates.
 
 Neighbouring days whose terms agree are joined into stretches, and each stretch is put down to the one fault
 that explains it best.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -74,6 +76,15 @@ class Evidence:
         return (covariance @ self.vector[..., None])[..., 0], covariance
 
 
+class Explanation(NamedTuple):
+    """Of a stretch's terms."""
+
+    fault: str | None
+    size: Floats
+    left: float
+    """The chi-squared that it leaves."""
+
+
 def with_regressors(periods: pl.DataFrame) -> pl.DataFrame:
     """The periods that have all three components, with the `TERMS` and the residual's usual `noise`."""
     dni = pl.col("dni")
@@ -81,7 +92,7 @@ def with_regressors(periods: pl.DataFrame) -> pl.DataFrame:
         east=dni * pl.col("to_east"),
         north=dni * pl.col("to_north"),
         constant=1.0,
-        cosine=pl.col("beam") * (1 - pl.col("solar_altitude_deg").radians().sin()),
+        cosine=pl.col("beam") * (np.sin(45 * _DEGREE) - pl.col("solar_altitude_deg").radians().sin()),
         noise=2 + 0.01 * ((pl.col("beam") + pl.col("dhi")).abs() + dni.abs()),
     )
 
@@ -99,7 +110,7 @@ def closure_days(periods: pl.DataFrame) -> pl.DataFrame:
     | `fault` | a key of `SIGNATURES`; null if the sensors are sound, or no one fault explains the stretch |
     | `size`, `north_size` | its terms, against the station's sound days if there are any |
     | `fitted:<term>`, `sound:<term>` | the stretch's terms, and what they would be without the fault |
-    | `excess:<sensor>`, `weight:<sensor>` | the day's own term of that sensor against the sound days |
+    | `excess:<sensor>`, `weight:<sensor>` | the day's own term of that sensor, less any other fault |
     | `usual:<term>` | the terms of the sound days |
     """
     periods = with_regressors(periods.filter(pl.col("solar_altitude_deg") > _LEAST_SUN_DEG))
@@ -109,36 +120,55 @@ def closure_days(periods: pl.DataFrame) -> pl.DataFrame:
     spans = _spans(daily)
     own = [daily.total(span).terms() for span in spans]
     faults = [_best_fault(terms, covariance + _BY_STATION, _STRAY) for terms, covariance in own]
-    # Where a station changes, the side that is nearer to closing, longer or first is the sound one.
+    # Where a station changes, the side that is nearer to closing, longer or first is the one to judge by.
     lengths = np.array([span.stop - span.start for span in spans])
-    strays = np.array([_chi_squared(terms, covariance + _BY_STATION) for terms, covariance in own])
-    strays[(lengths < _LEAST_REFERENCE_DAYS) | [fault is not None for fault, _ in faults]] = np.inf
-    likeliest = (strays - 3 * np.log(lengths) - 5 * (np.arange(len(spans)) == 0)).argmin()
-    is_sound = np.repeat(np.isfinite(strays) & (np.arange(len(spans)) == likeliest), lengths)
-    sound, doubt = daily.total(is_sound).terms()
-    if is_sound.any():
-        faults = [_best_fault(t - sound, c + doubt + _BY_SEASON, _STRAY_BY_SEASON) for t, c in own]
-    stretches = [(n, *fault, terms) for n, fault, (terms, _) in zip(lengths, faults, own, strict=True)]
+    strays = np.array([left + _SURE * bool(fault) for fault, _, left in faults]) - 3 * np.log(lengths)
+    strays[0] -= 5
+    sound: Floats = np.zeros(_N)
+    if lengths.max() >= _LEAST_REFERENCE_DAYS:
+        best = int(np.where(lengths < _LEAST_REFERENCE_DAYS, np.inf, strays).argmin())
+        (usual, doubt), sound = own[best], _without(own[best][0], faults[best])
+        # If that side has a fault too, the rest may be without it, or have a second one.
+        faults = [
+            faults[best]
+            if n == best
+            else _changed(terms - sound, terms - usual, covariance + doubt + _BY_SEASON, faults[best])
+            for n, (terms, covariance) in enumerate(own)
+        ]
+    stretches = list(zip(lengths, faults, (terms for terms, _ in own), strict=True))
     return _table(periods["date"].unique(maintain_order=True), daily, stretches, sound)
 
 
+def _changed(from_sound: Floats, from_usual: Floats, covariance: Floats, usual: Explanation) -> Explanation:
+    alone, second = (_best_fault(change, covariance, _STRAY_BY_SEASON) for change in (from_sound, from_usual))
+    return (
+        second
+        if usual.fault and second.fault not in {None, usual.fault} and second.left < alone.left
+        else alone
+    )
+
+
+def _without(terms: Floats, found: Explanation) -> Floats:
+    return terms - found.size @ SIGNATURES[found.fault] if found.fault else terms
+
+
 def _table(
-    dates: pl.Series, daily: Evidence, stretches: list[tuple[int, str | None, Floats, Floats]], sound: Floats
+    dates: pl.Series, daily: Evidence, stretches: list[tuple[int, Explanation, Floats]], sound: Floats
 ) -> pl.DataFrame:
     numbers = ("size", "north_size", *(f"{fit}:{term}" for fit in ("fitted", "sound") for term in TERMS))
     rows = [
-        (fault, size[0], size[-1], *terms, *(terms - size @ SIGNATURES[fault] if fault else terms))
-        for _, fault, size, terms in stretches
+        (found.fault, found.size[0], found.size[-1], *terms, *_without(terms, found))
+        for _, found, terms in stretches
     ]
     table = pl.DataFrame(rows, {"fault": pl.String} | dict.fromkeys(numbers, pl.Float64), orient="row")
     table = table[np.repeat(np.arange(len(rows)), [stretch[0] for stretch in stretches])]
+    fitted, without = (table.select(f"{fit}:{t}" for t in TERMS).to_numpy() for fit in ("fitted", "sound"))
     for sensor in COMPONENTS:
         signature = SIGNATURES[sensor][0]
         weight = np.maximum(signature @ daily.matrix @ signature, 1e-9)
-        own = {
-            "excess": (daily.vector - daily.matrix @ sound) @ signature / weight,
-            "weight": weight,
-        }
+        expected = sound + (fitted - without) * table["fault"].ne_missing(sensor).to_numpy()[:, None]
+        excess = (daily.vector @ signature - (signature @ daily.matrix * expected).sum(axis=1)) / weight
+        own = {"excess": excess, "weight": weight}
         table = table.hstack([pl.Series(f"{name}:{sensor}", values) for name, values in own.items()])
     return table.with_columns(
         date=dates, **{f"usual:{term}": float(x) for term, x in zip(TERMS, sound, strict=True)}
@@ -185,7 +215,7 @@ def _spans(daily: Evidence) -> list[slice]:
     return list(map(slice, firsts.tolist(), [*firsts[1:].tolist(), len(daily.vector)]))
 
 
-def _best_fault(change: Floats, covariance: Floats, least: dict[str, float]) -> tuple[str | None, Floats]:
+def _best_fault(change: Floats, covariance: Floats, least: dict[str, float]) -> Explanation:
     """A tilt to the north or south alone is none, since it cannot be told from a cosine error."""
     weights, fits = np.linalg.inv(covariance), {}
     for fault, signature in SIGNATURES.items():
@@ -196,7 +226,9 @@ def _best_fault(change: Floats, covariance: Floats, least: dict[str, float]) -> 
     whole, (left, size) = _chi_squared(change, covariance), fits[fault]
     # A pyrheliometer that read so much would be outside its limits: the diffuse sensor has lost its shade.
     is_large = abs(size[0]) >= least[fault] and not (fault == "dni" and size[0] < -0.4)
-    return fault if is_large and whole - left > _SURE and left < np.maximum(_SAME, whole / 4) else None, size
+    if is_large and whole - left > _SURE and left < np.maximum(_SAME, whole / 4):
+        return Explanation(fault, size, float(left))
+    return Explanation(None, size, float(whole))
 
 
 def _chi_squared(terms: Floats, covariance: Floats) -> Floats:

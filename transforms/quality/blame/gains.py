@@ -18,23 +18,26 @@ from heliobase.transforms.quality.blame.periods import whole_days
 
 _RUN = pl.Schema(
     {"kind": pl.String(), "variable": pl.String(), "first": pl.Date(), "last": pl.Date(), "days": pl.Int32()}
-    | {"gain": pl.Float64(), "is_proven": pl.Boolean()}
+    | {"gain": pl.Float64(), "failed": pl.Boolean()}
 )
 _PASSING_DAYS = 7
 _BETTER = 0.7  # the share of a step's misfit that another course must stay under
 _SAME_LEVEL = 0.05
 _LEAST_RAMP = 0.045
+_SURE_RAMP = 0.935  # a gain
 _RAMP_DAYS = 90  # how long before it is off that a sensor may have begun to soil
 _BAND_WIDTHS = (0.08, 0.4)  # over the radius; 0.1 to 0.3 are sold
 _LEAST_BAND_LOSS, _MOST_BAND_LOSS = 0.04, 0.27
+
+IS_DIMMED = pl.col("log_gain").rolling_median(5, center=True, min_samples=3) < -_LEAST_RAMP
 
 
 def closure_gains(closure: pl.DataFrame) -> pl.DataFrame:
     """One row a sensor and day, with the `log_gain` that the day shows and the `weight` of that.
 
     `level` is that of its stretch, or null if the sensor is sound. Both are against the sound days, on
-    which DHI has a `usual` log gain itself. `is_proven` says that the evidence is another sensor. `may_soil`
-    marks a loss too slow to have begun a stretch of its own.
+    which DHI has a `usual` log gain itself. Readings fail where the log gain is on average beyond
+    `fails_from`. `may_soil` marks a loss too slow to have begun a stretch of its own.
     """
 
     def explained(sensor: str) -> pl.Expr:
@@ -53,11 +56,10 @@ def closure_gains(closure: pl.DataFrame) -> pl.DataFrame:
             weight=f"weight:{sensor}",
             level=pl.when(fault=sensor).then(log_gain("size")),
             usual=log_gain("usual:dhi"),
-            is_proven=True,
+            fails_from=0.0,
             may_soil=pl.col("fault").is_null()
-            & (explained(sensor) == pl.max_horizontal(map(explained, COMPONENTS)))
-            & (log_gain(f"excess:{sensor}").rolling_median(5, center=True, min_samples=3) < -_LEAST_RAMP),
-        )
+            & (explained(sensor) == pl.max_horizontal(map(explained, COMPONENTS))),
+        ).with_columns(pl.col("may_soil") & IS_DIMMED)
 
     return pl.concat(map(of, COMPONENTS))
 
@@ -65,7 +67,7 @@ def closure_gains(closure: pl.DataFrame) -> pl.DataFrame:
 def wrong_gains(
     by_closure: pl.DataFrame, by_steps: pl.DataFrame, periods: pl.DataFrame, station: Station
 ) -> pl.DataFrame:
-    """One row a period: the `kind` of fault, its `variable`, `gain` and `amount` in %, and `is_proven`.
+    """One row a period: the `kind` of fault, its `variable`, `gain` and `amount` in %, and `failed`.
 
     Each sensor that could be judged also has a row with no kind, for all the days that were.
     """
@@ -94,10 +96,11 @@ def _with_reach(rows: pl.DataFrame, dates: pl.Series) -> pl.DataFrame:
     return rows.with_columns(first=first, last=(first.shift(-1) - pl.duration(days=1)).fill_null(dates.max()))
 
 
-def _run(rows: pl.DataFrame, kind: str | None, log_gain: float) -> dict[str, Any]:
+def _run(rows: pl.DataFrame, kind: str | None, log_gain: float, *, is_ramp: bool = False) -> dict[str, Any]:
     first, last = rows["first"][0], rows["last"][-1]
     own = {"kind": kind, "first": first, "last": last, "days": rows.height, "gain": np.exp(log_gain)}
-    return rows.select("variable", "is_proven").row(0, named=True) | own
+    mean = log_gain / 2 if is_ramp else log_gain
+    return own | {"variable": rows["variable"][0], "failed": bool(abs(mean) >= rows["fails_from"][0])}
 
 
 def _courses(rows: pl.DataFrame) -> list[dict[str, Any]]:
@@ -112,7 +115,8 @@ def _courses(rows: pl.DataFrame) -> list[dict[str, Any]]:
         own, earliest = rows[start:end].drop_nulls("level"), int(day.searchsorted(day[start] - _RAMP_DAYS))
         is_loss, has_ended = side[start] < 0, end < day.size
         is_passing = own.height and (own["date"][-1] - own["date"][0]).days + 1 < _PASSING_DAYS
-        if is_loss and (ramp := _ramp(rows[max(free, earliest) : end])) and (own.height or has_ended):
+        ramp = _ramp(rows[max(free, earliest) : end]) if is_loss else None
+        if ramp and (own.height or _is_dirt(ramp["gain"], rows[end:])):
             runs.append(ramp)
         elif is_loss and is_passing and has_ended:
             runs.append(
@@ -124,6 +128,12 @@ def _courses(rows: pl.DataFrame) -> list[dict[str, Any]]:
             continue
         free = end
     return runs
+
+
+def _is_dirt(gain: float, after: pl.DataFrame) -> bool:
+    """A cosine error also grows as the sun sinks. But it is small, and half of it never goes at once."""
+    next_days = after["log_gain"][:_PASSING_DAYS].to_numpy()
+    return bool(gain < _SURE_RAMP or (next_days.size and np.median(next_days) > np.log(gain) / 2))
 
 
 def _steps(rows: pl.DataFrame) -> list[dict[str, Any]]:
@@ -152,7 +162,7 @@ def _ramp(rows: pl.DataFrame) -> dict[str, Any] | None:
         and slope[start] * since[start, -1] < -_LEAST_RAMP
         and since[start, -1] > _PASSING_DAYS
     )
-    return _run(rows[start:], "soiling", slope[start] * since[start, -1]) if is_ramp else None
+    return _run(rows[start:], "soiling", slope[start] * since[start, -1], is_ramp=True) if is_ramp else None
 
 
 def _all_under_a_band(rows: pl.DataFrame) -> list[dict[str, Any]]:
@@ -180,10 +190,9 @@ def _under_a_band(rows: pl.DataFrame, most_misfit: float) -> list[dict[str, Any]
 
 
 def gain_spells(gains: pl.DataFrame, kind: str, least_pct: float, least_days: float) -> pl.DataFrame:
-    """The spells of one kind. They fail only where another sensor proves the fault."""
+    """The spells of one kind."""
     is_its = (pl.col("kind") == kind) & (pl.col("amount").abs() >= least_pct)
     return gains.filter(pl.col("kind").is_null() | is_its).select(
-        "variable", "start_utc", "end_utc", "unit", "days", "gain",
+        "variable", "start_utc", "end_utc", "unit", "days", "gain", "failed",
         amount=pl.when(pl.col("days") >= least_days).then("amount"),
-        failed=pl.col("is_proven") & pl.col("kind").is_not_null(),
     )  # fmt: skip

@@ -13,30 +13,37 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from heliobase.config.constants import COMPONENTS
 from heliobase.transforms.geometry import Floats
+from heliobase.transforms.quality.blame.gains import IS_DIMMED
 from heliobase.transforms.quality.blame.ratios import HAZE_SHARE
 
+# Sound sensors give the `usual` ratio, and stray from it `by_season` and `by_station`; a plane may not face
+# as declared. A ratio `is_proof` if it holds whatever the air is like. From `always` on it shows a fault that
+# has no beginning; unlike timing moves the edges too. Last comes how it follows each sensor's log gain.
 # fmt: off
-_RATIOS =              ("sky", "beam", "edges", "overcast", "plane", "ghi_2", "dni_2", "dhi_2")
-_USUAL =      np.array([0.03,  0,      0,       0,          0,       0,       0,       0])
-# How far sound sensors stray.
-_BY_SEASON =  np.array([0.011, 0.025,  0.012,   0.016,      0.025,   0.008,   0.008,   0.016])
-_BY_STATION = np.array([0.04,  0.1,    0.025,   0.03,       0.04,    0.025,   0.025,   0.04])
-# Which of them hold whatever the air is like.
-_IS_PROOF =   np.array([False, False,  True,    True,       False,   True,    True,    True])
-_SIGNATURES = {  # how each ratio follows the logarithm of a sensor's gain
-    "ghi":    np.array([1,     -1,     -1,      -1,         -1,      -1,      0,       0]),
-    "dni":    np.array([-0.9 * HAZE_SHARE, 1, 1, 0,         0,       0,       -1,      0]),
-    "dhi":    np.array([0,     0,      0,       1,          0,       0,       0,       -1]),
-    **dict(zip(_RATIOS[4:], np.eye(len(_RATIOS))[4:], strict=True)),
-}
+_RATIOS = np.rec.fromrecords(
+    [
+        ("sky",      0.03, 0.011, 0.04,   False, np.inf, 1,  -0.9 * HAZE_SHARE, 0),
+        ("beam",     0,    0.025, 0.1,    False, np.inf, -1, 1,                 0),
+        ("edges",    0,    0.012, 0.025,  True,  0.2,    -1, 1,                 0),
+        ("overcast", 0,    0.016, 0.03,   True,  0.1,    -1, 0,                 1),
+        ("plane",    0,    0.025, np.inf, False, np.inf, -1, 0,                 0),
+        ("ghi_2",    0,    0.008, 0.025,  True,  0.1,    -1, 0,                 0),
+        ("dni_2",    0,    0.008, 0.025,  True,  0.1,    0,  -1,                0),
+        ("dhi_2",    0,    0.016, 0.04,   True,  0.1,    0,  0,                 -1),
+    ],
+    formats="U8,f8,f8,f8,?,f8,f8,f8,f8",
+    names="name,usual,by_season,by_station,is_proof,always,ghi,dni,dhi",
+)
 # fmt: on
-_ALWAYS = np.array([np.inf, np.inf, 0.2, 0.1, np.inf, 0.1, 0.1, 0.1])
-"""How far each must be off to show a fault with no beginning. Unlike timing moves the edges too."""
+_SIGNATURES = {name: _RATIOS[name] for name in COMPONENTS}
+_SIGNATURES |= {name: 1.0 * (_RATIOS.name == name) for name in ("plane", "ghi_2", "dni_2", "dhi_2")}
 _LONE_SKY = 0.015  # how far it strays with no DNI to show the haze
 _HAZY_DAYS = 7
 _WINDOW_DAYS, _LEAST_DAYS = 45, 4
 _SURE = 11  # of chi-squared
-_LEAST_STEP, _PROVEN_ALWAYS = 0.057, 0.15
+_LEAST_STEP = 0.057
+# Nothing may stand in for the sensor, so a slight fault costs it no reading.
+_FAILS_FROM, _FAILS_IF_ALWAYS = 0.06, 0.15
 
 
 def stepped_gains(ratios: pl.DataFrame) -> pl.DataFrame:
@@ -44,44 +51,48 @@ def stepped_gains(ratios: pl.DataFrame) -> pl.DataFrame:
     if ratios.is_empty():
         return pl.DataFrame()
     ratios = ratios.sort("date").upsample("date", every="1d")
-    values, is_lone = ratios[_RATIOS].to_numpy().T, not ratios["beam"].count()
+    values, is_lone = ratios[_RATIOS.name.tolist()].to_numpy().T, not ratios["beam"].count()
     scatter = np.nan_to_num([1.5 * _median(np.abs(np.diff(row[~np.isnan(row)]))) for row in values])
-    floor = np.append(_LONE_SKY, _BY_SEASON[1:]) if is_lone else _BY_SEASON
-    floor = np.where(
-        np.isin(_RATIOS, ["beam"]), np.maximum(floor, scatter), floor
-    )  # haze lasts for months too
-    hazy = "sky" if is_lone else "beam"
-    values = np.array([_steadied(row, name == hazy) for name, row in zip(_RATIOS, values, strict=True)])
+    is_hazy = _RATIOS.name == ("sky" if is_lone else "beam")  # haze lasts for days, and for months too
+    floor = np.maximum(_RATIOS.by_season, is_hazy * (_LONE_SKY if is_lone else scatter))
+    values = np.array(list(map(_steadied, values, is_hazy)))
     steps = _steps(values, scatter, floor)
     spans = [slice(*span) for span in pairwise([0, *sorted(steps), ratios.height])]
-    typical = np.array([[_median(row[span]) for row in values] for span in spans]) - _USUAL
+    typical = np.array([[_median(row[span]) for row in values] for span in spans]) - _RATIOS.usual
     found = []
     for sensor in COMPONENTS:
         signature = _SIGNATURES[sensor]
         sizes = np.cumsum([0, *(size * (own == sensor) for _, (own, size) in sorted(steps.items()))])
         # Sensors are installed right, and lose sensitivity more often than they gain it.
-        doubt = np.nansum((typical / _BY_STATION) ** 2, axis=1) + 2 * (sizes != 0) + 2 * (sizes < sizes.max())
+        doubt = (
+            np.nansum((typical / _RATIOS.by_station) ** 2, axis=1)
+            + 2 * (sizes != 0)
+            + 2 * (sizes < sizes.max())
+        )
         best = int(doubt.argmin())
         always = _off_from_the_start(typical[best], np.isfinite(values[:, spans[best]]).sum(axis=1), sensor)
         level = np.repeat(sizes - sizes[best] + always, [span.stop - span.start for span in spans])
         # Each day's own gain comes from the ratios that would show a step of this sensor best.
         known = np.isfinite(values) & np.isfinite(typical[best])[:, None] & (np.abs(signature) == 1)[:, None]
-        is_proven = bool(known[_IS_PROOF].sum() >= 3 * _LEAST_DAYS)
+        is_proven = bool(known[_RATIOS.is_proof].sum() >= 3 * _LEAST_DAYS)
         if sensor == "dni" and not is_proven:  # a strong beam is as likely a clean season
             level = level.clip(max=0)
+        fails_from = _FAILS_IF_ALWAYS if always and not sizes.any() else _FAILS_FROM
         weights = (
-            known * (_IS_PROOF if is_proven else signature > 0)[:, None] / (scatter**2 + floor**2)[:, None]
+            known
+            * (_RATIOS.is_proof if is_proven else signature > 0)[:, None]
+            / (scatter**2 + floor**2)[:, None]
         )
-        shown = np.nan_to_num(values - (typical[best] + _USUAL)[:, None]) * signature[:, None]
+        shown = np.nan_to_num(values - (typical[best] + _RATIOS.usual)[:, None]) * signature[:, None]
         own = {
             "log_gain": always + (weights * shown).sum(axis=0) / np.maximum(weights.sum(axis=0), 1e-9),
             "weight": weights.sum(axis=0),
             "level": np.where(np.abs(level) >= _LEAST_STEP, level, np.nan),
-            "usual": np.nan_to_num(typical[best, _RATIOS.index("overcast")]) - always,
-            "may_soil": False,
-            "is_proven": is_proven and (sizes.any() or abs(always) >= _PROVEN_ALWAYS),
+            "usual": np.nan_to_num(typical[best, _RATIOS.name == "overcast"].item()) - always,
+            "fails_from": fails_from if is_proven else np.inf,
         }
-        found.append(ratios.select("date", variable=pl.lit(sensor), **own).filter(pl.col("weight") > 0))
+        days = ratios.select("date", variable=pl.lit(sensor), **own).filter(pl.col("weight") > 0)
+        found.append(days.with_columns(may_soil=IS_DIMMED & (is_proven and sensor == "dni")))
     return pl.concat(found).fill_nan(None)
 
 
@@ -110,11 +121,9 @@ def _steps(values: Floats, scatter: Floats, floor: Floats) -> dict[int, tuple[st
 
 
 def _off_from_the_start(typical: Floats, days: Floats, sensor: str) -> float:
-    """The sky alone cannot tell, since some places are hazier than its model by any amount. Nor can
-    a plane, which may not face as declared."""
-    is_evidence = (days >= _LEAST_DAYS) & ~np.isin(_RATIOS, ["plane"])
-    typical, weight = np.nan_to_num(typical), is_evidence / _BY_STATION**2
-    if (np.abs(typical * (weight > 0)) < _ALWAYS).all():
+    """The sky alone cannot tell, since some places are hazier than its model by any amount."""
+    typical, weight = np.nan_to_num(typical), (days >= _LEAST_DAYS) / _RATIOS.by_station**2
+    if (np.abs(typical * (weight > 0)) < _RATIOS.always).all():
         return 0
     sizes = {name: s @ (weight * typical) / max(s**2 @ weight, 1e-9) for name, s in _SIGNATURES.items()}
     # Of two sensors that disagree, GHI is the better known.

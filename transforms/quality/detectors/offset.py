@@ -42,9 +42,13 @@ def offset(
     )
     days = nights.join(closure.select("date", "fault", "size"), "date", "full", coalesce=True).sort("date")
     size, spells = pl.when(fault="offset").then("size"), []
-    # A logger may cut off what is below zero, and a thermopile's offset is negative.
-    at_night = pl.sum_horizontal(0, *(pl.col(name).median().over(size.rle_id()) for name in names))
-    is_of_ghi = (at_night - 1) * size > 0
+    moved = [
+        pl.col(name).median().over(size.rle_id()) - pl.col(name).filter(size.is_null()).median().fill_null(0)
+        for name in names
+    ]
+    # A logger may cut off what is below zero, and a thermopile's offset is negative. With no night to tell,
+    # blaming GHI in error does less harm: the offset is a smaller part of it.
+    is_of_ghi = ((sum(moved, pl.lit(-1)) * size) > 0).fill_null(True)
     for name in names:
         near = pl.col(name).rolling_median(_NEAR_DAYS, center=True, min_samples=int(least_days))
         change = (near - near.get(near.abs().arg_min(), null_on_oob=True)).abs()

@@ -12,6 +12,9 @@ _NEAR_MONTHS = 11
 _STEP_TO_ERROR = 0.4  # from the median step between months to the standard error of the median of eleven
 _LEAST_STEADY_YEARS = 3
 
+# The diffuse sensor's level is taken from GHI, so it says nothing where that has moved.
+_HAS_YARDSTICK = (pl.col("variables") != "dhi") | ~(pl.col("variables") == "ghi").any()
+
 _RUN = pl.Schema(
     {"variable": pl.String(), "first_month": pl.Date(), "last_month": pl.Date(), "amount": pl.Float64()}
 )
@@ -43,18 +46,15 @@ def off_level(months: pl.DataFrame, years: pl.DataFrame, utc_offset: timedelta) 
         )
         .filter(pl.col("amount").abs() >= pl.col("least"))
     )
-    if "ghi" in runs["variable"]:  # it is the diffuse sensor's yardstick
-        runs = runs.filter(pl.col("variable") != "dhi")
-    return _as_findings(runs, "%", utc_offset).with_columns(gain=(1 + pl.col("amount") / 100).round(3))
+    found = _as_findings(runs, "%", utc_offset).filter(_HAS_YARDSTICK)
+    return found.with_columns(gain=(1 + pl.col("amount") / 100).round(3))
 
 
 def find_drift(runs: pl.DataFrame, years: pl.DataFrame, utc_offset: timedelta) -> pl.DataFrame:
     """A steady change over the record, in % a year; failing that, the `runs` of `off_level`."""
     trends = [trend for own in years.partition_by("variable") if (trend := _steady_change(own))]
     steady = _as_findings(pl.DataFrame(trends, _RUN, orient="row"), "%/year", utc_offset)
-    if "ghi" in steady["variables"] or "ghi" in runs["variables"]:
-        steady = steady.filter(pl.col("variables") != "dhi")
-    return pl.concat([steady, runs.join(steady, "variables", "anti")], how="diagonal")
+    return pl.concat([steady, runs.join(steady, "variables", "anti")], how="diagonal").filter(_HAS_YARDSTICK)
 
 
 def _steady_change(years: pl.DataFrame) -> tuple[object, ...] | None:
