@@ -12,6 +12,7 @@ from accuracy_sites import Site, add_station, load_sites
 
 import heliobase
 from heliobase.config.constants import COMPONENTS
+from heliobase.config.distance import distance_km
 from heliobase.transforms.geometry import with_sun
 from heliobase.transforms.learned import world
 from heliobase.transforms.learned.features import READ
@@ -141,4 +142,6 @@ def _logged_at(site: Site, minutes: int) -> pl.DataFrame:
 
 
 def _are_together(site: Site, other: Site) -> bool:
-    return world.distance_km(site, other.latitude, other.longitude) <= world.SAME_PLACE_KM
+    return (
+        distance_km((site.latitude, site.longitude), (other.latitude, other.longitude)) <= world.SAME_PLACE_KM
+    )

@@ -1,6 +1,5 @@
 """A project folder: its settings and its stations."""
 
-import math
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from heliobase.config.distance import distance_km
 from heliobase.config.errors import ConfigError, suggest
 from heliobase.config.export import ExportSettings
 from heliobase.config.qc import QcSettings
@@ -63,8 +63,7 @@ class Project:
         """The other stations that are under much the same sky: within 100 km, and 500 m of height."""
 
         def is_near(other: Station) -> bool:
-            east = (other.longitude - station.longitude) * math.cos(math.radians(station.latitude))
-            km = 111.2 * math.hypot(east, other.latitude - station.latitude)
+            km = distance_km((station.latitude, station.longitude), (other.latitude, other.longitude))
             return km < 100 and abs(other.altitude_m - station.altitude_m) < 500
 
         alike = (other for other in self.stations.values() if other.simulated == station.simulated)

@@ -1,7 +1,6 @@
 """`boosted_trees_world`: the trees that ship with the package. docs/world-model.md is their model card."""
 
 import functools
-import math
 from collections.abc import Iterable
 from datetime import timedelta
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from heliobase.config.distance import distance_km
 from heliobase.models.subhourly_other import boosted_trees, boosted_trees_world
 from heliobase.transforms.learned.features import Site, describe_slots
 from heliobase.transforms.learned.slots import Slots, middles_s, step_of
@@ -26,8 +26,6 @@ SAME_PLACE_KM = 50
 
 IS_SOUND = pl.col("ghi_is_valid_alone") & (pl.col("extraterrestrial_w_m2") > 0)
 """The rows of `sunlit_intervals` that the trees read. No test that looks at DNI or DHI has a say in it."""
-
-_EARTH_RADIUS_KM = 6371
 
 
 class Place(NamedTuple):
@@ -115,17 +113,12 @@ def from_shortest(hours: list[pl.DataFrame]) -> pl.DataFrame:
 
 def caveats(site: Site) -> dict[str, str]:
     """For both models of trees, what must stand beside a score at a place that the shipped trees saw."""
-    if all(distance_km(site, *place) > SAME_PLACE_KM for place in _training_stations()):
+    if all(
+        distance_km((site.latitude, site.longitude), seen) > SAME_PLACE_KM for seen in _training_stations()
+    ):
         return {}
     caveat = f"{boosted_trees_world.name} was trained on this station or one within {SAME_PLACE_KM} km"
     return {boosted_trees_world.name: caveat, boosted_trees.name: caveat}
-
-
-def distance_km(site: Site, latitude: float, longitude: float) -> float:
-    """Along a great circle, by the haversine."""
-    here, there, east = map(math.radians, (site.latitude, latitude, longitude - site.longitude))
-    haversine = math.sin((there - here) / 2) ** 2 + math.cos(here) * math.cos(there) * math.sin(east / 2) ** 2
-    return 2 * _EARTH_RADIUS_KM * math.asin(min(1, math.sqrt(haversine)))
 
 
 @functools.cache

@@ -4,7 +4,6 @@ Each gives rows of `start_utc`, `duration_s` and the variables that it has, in t
 """
 
 import io
-import math
 import re
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from typing import Any
 import polars as pl
 
 from heliobase.config import Source, Station
+from heliobase.config.distance import distance_km
 from heliobase.config.reference import VARIABLES, Download
 from heliobase.transforms.clock import FILE
 from heliobase.transforms.convert import Logged, convert
@@ -96,8 +96,7 @@ def _download(text: str, stated: str | None, station: Station) -> pl.DataFrame:
         values = {_PVLIB_NAMES.get(name, name): data[name].to_numpy(float) for name in names}
     except (ValueError, KeyError, IndexError, TypeError, AttributeError) as error:
         raise ReadError(f"it is damaged, or was changed after the download ({error})") from error
-    east = ((longitude - station.longitude + 180) % 360 - 180) * math.cos(math.radians(latitude))
-    if (km := 111.2 * math.hypot(latitude - station.latitude, east)) > _FARTHEST_KM:
+    if (km := distance_km((station.latitude, station.longitude), (latitude, longitude))) > _FARTHEST_KM:
         raise ReadError(f"it is for {latitude:g}, {longitude:g}, which is {km:.0f} km from the station")
     return pl.DataFrame({"start_utc": stamps, **values}).with_columns(duration_s=float(duration_s))
 
