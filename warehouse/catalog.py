@@ -163,16 +163,17 @@ def _format_1_tables(warehouse: Warehouse) -> list[str]:
 def _define(connection: "duckdb.DuckDBPyConnection", warehouse: Warehouse) -> None:
     import duckdb
 
-    tables = all_tables().values()
+    # DuckDB binds a new view through all that it reads, so empty tables stand in for the files till the end.
+    stored = [table for table in all_tables().values() if table.stored]
+    statements = ["begin; create schema internal;", *map(_stand_in, stored)]
+    statements += [macros(), sql.script(*sql.names("views", "queries"))]
+    statements += _live(settings) if (settings := _settings(warehouse)) else []
+    statements += [f"drop table {table.sql_name}; {_stored_view(table, warehouse)}" for table in stored]
+    statements += [_over_format_1(warehouse, name) for name in _format_1_tables(warehouse)]
     try:
-        statements = [
-            "begin; create schema internal;",
-            *(_stored_view(t, warehouse) for t in tables if t.stored),
-        ]
-        statements += [macros(), sql.script(*sql.names("views", "queries"))]
-        statements += [_over_format_1(warehouse, name) for name in _format_1_tables(warehouse)]
-        statements += _live(settings) if (settings := _settings(warehouse)) else []
-        connection.execute("\n".join([*statements, *map(_comments, tables), _over_logger(warehouse)]))
+        connection.execute(
+            "\n".join([*statements, *map(_comments, all_tables().values()), _over_logger(warehouse)])
+        )
     except (duckdb.IOException, duckdb.InvalidInputException) as error:
         raise WarehouseError(f"{error}\n`heliobase run` rebuilds what is damaged.") from None
     connection.execute("commit")
@@ -208,6 +209,11 @@ def _files(warehouse: Warehouse, table: str) -> str:
 
 def _pattern(folder: Path, suffix: str) -> str:
     return literal(re.sub(r"[\[*?]", r"[\g<0>]", folder.as_posix()) + f"/*/*{suffix}")
+
+
+def _stand_in(table: Table) -> str:
+    columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
+    return f"create table {table.sql_name} ({columns});"
 
 
 def _stored_view(table: Table, warehouse: Warehouse) -> str:
