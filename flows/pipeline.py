@@ -1,8 +1,8 @@
 """The main job as plain functions: what runs, and in which order.
 
-`begin` comes first, then `measure`, `study` and `complete`, each for every station, since a station is
-compared with its neighbours and may borrow another's fit; `end` comes last. `run_direct` calls them in this
-process, and the Prefect flows make a task of each. All arguments and results can be pickled.
+`begin` and `describe` come first, then `measure`, `study` and `complete`, each for every station, since a
+station is compared with its neighbours and may borrow another's fit; `end` comes last. `run_direct` calls
+them in this process, and the Prefect flows make tasks of them. All arguments and results can be pickled.
 """
 
 import contextlib
@@ -25,7 +25,8 @@ from heliobase.flows.steps.outcome import Outcome, RunSummary
 from heliobase.flows.steps.quality import listed, tests_of
 from heliobase.flows.steps.review import review_station
 from heliobase.flows.steps.smn import combine_smn, ingest_smn
-from heliobase.flows.steps.studies import run_studies
+from heliobase.flows.steps.studies import aggregates_of, run_studies, separate_hours
+from heliobase.flows.steps.threads import meanwhile
 from heliobase.transforms.readers import check_source
 from heliobase.transforms.studies import catalogue
 from heliobase.transforms.studies.station import check_model_settings
@@ -93,10 +94,15 @@ def run_direct(
 def run_plan(plan: Plan, say: Say = quietly) -> RunSummary:
     """The caller holds the warehouse's lock."""
     summary = RunSummary(begin(plan, say), {name: Outcome(name) for name in plan.stations})
-    for stage in (measure, study, complete):
-        for outcome in summary.stations.values():
-            with failure_recorded(outcome):
-                stage(plan, outcome, say)
+    with contextlib.ExitStack() as stack:
+        if plan.warehouse.catalog_file.exists():  # it must know this release's tables before they are written
+            describe(plan)
+        else:
+            stack.enter_context(meanwhile(describe, plan))
+        for stage in (measure, study, complete):
+            for outcome in summary.stations.values():
+                with failure_recorded(outcome):
+                    stage(plan, outcome, say)
     end(plan, summary)
     return summary
 
@@ -119,18 +125,11 @@ def forget(plan: Plan, file: str | None, say: Say = quietly) -> RunSummary:
 
 
 def begin(plan: Plan, say: Say = quietly) -> Outcome:
-    """What belongs to no station: the catalog, the lists of models and tests, the weather service's files."""
+    """What belongs to no station: the weather service's files."""
     upkeep.follow_changes_of_case(plan.warehouse, plan.project.stations)
     outcome, tables = Outcome(None), StationTables(plan.warehouse, None, redo=plan.full)
     tables.manifest.is_in_a_run = True
     outcome.notices += upkeep.repair(tables)
-    settings = plan.project.settings
-    inputs = fingerprint(settings.qc, settings.coverage)
-    if not (tables.is_fresh("lists", inputs) and plan.warehouse.settings_file.exists()):
-        catalog.save_settings(plan.warehouse, tests := tests_of(settings), settings.coverage)
-        tables.write("lists", inputs, {"models": catalogue(), "qc_tests": listed(tests)})
-    with contextlib.suppress(WarehouseError):  # a station's damaged file, mended before `end` tries again
-        catalog.refresh(plan.warehouse)
     with failure_recorded(outcome):
         ledger = upkeep.open_ledger(tables, ["smn"])
         if plan.ingest:
@@ -139,6 +138,18 @@ def begin(plan: Plan, say: Say = quietly) -> Outcome:
         combine_smn(tables, ledger, outcome)
         ledger.sweep()
     return outcome
+
+
+def describe(plan: Plan) -> None:
+    """The lists of models and tests, and the catalog. No station's stage reads them."""
+    settings, tables = plan.project.settings, StationTables(plan.warehouse, None, redo=plan.full)
+    tables.manifest.is_in_a_run = True
+    inputs = fingerprint(settings.qc, settings.coverage)
+    if not (tables.is_fresh("lists", inputs) and plan.warehouse.settings_file.exists()):
+        catalog.save_settings(plan.warehouse, tests := tests_of(settings), settings.coverage)
+        tables.write("lists", inputs, {"models": catalogue(), "qc_tests": listed(tests)})
+    with contextlib.suppress(WarehouseError):  # a station's damaged file, mended before `end` tries again
+        catalog.refresh(plan.warehouse)
 
 
 def measure(plan: Plan, outcome: Outcome, say: Say = quietly) -> Outcome:
@@ -150,9 +161,9 @@ def measure(plan: Plan, outcome: Outcome, say: Say = quietly) -> Outcome:
         if plan.ingest:
             ingest_station(job, ledger, outcome)
         list_files(job.tables, ledger, job.station.sources)
-        index_logger_values(job, ledger)
         ledger.sweep()
-        measure_station(job, ledger, outcome)
+        with meanwhile(index_logger_values, job, ledger):
+            measure_station(job, ledger, outcome)
     return outcome
 
 
@@ -160,7 +171,10 @@ def study(plan: Plan, outcome: Outcome, say: Say = quietly) -> Outcome:
     """A station's findings, months, estimates, fits and scores."""
     if outcome.failure is None:
         with _job(plan, outcome, say) as job:
-            outcome.notices += review_station(job) + run_studies(job)
+            aggregates = aggregates_of(job, job.station)
+            with meanwhile(separate_hours, job, aggregates):
+                outcome.notices += review_station(job)
+            outcome.notices += run_studies(job, aggregates)
     return outcome
 
 

@@ -134,3 +134,12 @@ def write_parquet(path: Path, frame: pl.DataFrame) -> Checksum:
     content = to_parquet(frame)
     write_atomically(path, content)
     return Checksum(hashlib.sha256(content).hexdigest(), len(content), path.stat().st_mtime_ns)
+
+
+def read_parquet(content: Path | bytes, is_wanted: Callable[[str], bool]) -> pl.DataFrame:
+    """Some columns of a file of readings. pyarrow decodes these several times faster than polars."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    with pq.ParquetFile(content if isinstance(content, Path) else pa.BufferReader(content)) as file:
+        return pl.DataFrame(file.read([*filter(is_wanted, file.schema_arrow.names)], use_threads=False))

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 import polars as pl
 
-from heliobase.warehouse.disk import delete, sync_folder, write_draft
+from heliobase.warehouse.disk import delete, read_parquet, sync_folder, write_draft
 from heliobase.warehouse.fingerprints import digest, release
 from heliobase.warehouse.frames import conform, polars_schema
 from heliobase.warehouse.layout import Warehouse
@@ -17,6 +19,12 @@ WHOLE = "all"
 """The part of a step that is not split by period."""
 FITS = {"model_coefficients", "fold_coefficients", "refused_fits", "learned_models"}
 """The tables that only a run which refits can make again."""
+_AS_DECLARED: dict[str, Any] = {
+    "glob": False,
+    "hive_partitioning": False,
+    "missing_columns": "insert",
+    "extra_columns": "ignore",
+}
 
 
 class StationTables:
@@ -30,12 +38,19 @@ class StationTables:
 
     def scan(self, table: str, part: str | None = None) -> pl.LazyFrame:
         schema = polars_schema(all_tables()[table])
-        paths = (self.manifest.content(table, result) for result in self._holding(table, part))
-        scans = [conform(pl.scan_parquet(p, glob=False, hive_partitioning=False), schema) for p in paths]
-        return pl.concat(scans) if scans else pl.LazyFrame(schema=schema)
+        if not (paths := self._paths(table, part)):
+            return pl.LazyFrame(schema=schema)
+        return pl.scan_parquet(paths, schema=schema, **_AS_DECLARED)
 
     def read(self, table: str, part: str | None = None) -> pl.DataFrame:
-        return self.scan(table, part).collect()
+        return self.scan(table, part).collect().rechunk()
+
+    def read_columns(self, table: str, part: str, names: Sequence[str]) -> pl.DataFrame:
+        """Quicker than `scan`, for a large part."""
+        declared = polars_schema(all_tables()[table])
+        schema, paths = pl.Schema({name: declared[name] for name in names}), self._paths(table, part)
+        found = [conform(read_parquet(path, schema.__contains__), schema) for path in paths]
+        return pl.concat(found) if found else schema.to_frame()
 
     def parts(self, table: str) -> list[str]:
         return sorted({result.part for result in self._holding(table)})
@@ -114,6 +129,9 @@ class StationTables:
             name for name in schema if not is_sparse or (name in frame.columns and frame[name].count())
         ]
         return conform(frame, pl.Schema({name: enumerated.get(name, schema[name]) for name in present}))
+
+    def _paths(self, table: str, part: str | None) -> list[Path]:
+        return [self.manifest.content(table, result) for result in self._holding(table, part)]
 
     def _holding(self, table: str, part: str | None = None) -> list[Result]:
         return [r for r in self.manifest.results.values() if table in r.files and part in {None, r.part}]

@@ -81,6 +81,7 @@ def _begin(order: _Order) -> Outcome | State[Any]:
     outcome = copy.deepcopy(order.before)
     with pipeline.failure_recorded(outcome):
         outcome = pipeline.begin(order.plan, _say())
+        pipeline.describe(order.plan)
     return _judged(outcome)
 
 

@@ -26,26 +26,24 @@ _FITS, _SCORES = "studies", "scores"
 _FIT_TABLES = ("model_coefficients", "fold_coefficients", "refused_fits")
 
 
-def run_studies(job: Job) -> list[str]:
-    """Gives notices, among them what was skipped and for lack of what."""
-    tables, aggregates = job.tables, aggregates_of(job, job.station)
-    notices = subhourly.learn(job, aggregates)
+def separate_hours(job: Job, aggregates: Aggregates) -> None:
+    """The published models' hourly diffuse fractions, which need no review. Fresh scores imply fresh ones."""
+    if not job.tables.is_fresh(_SCORES, _scores_inputs(job), _SCORES):
+        subhourly.run_published(job, aggregates)
+
+
+def run_studies(job: Job, aggregates: Aggregates) -> list[str]:
+    """Call it after `separate_hours` and the review. Gives notices, among them what was skipped and why."""
+    tables, notices = job.tables, subhourly.learn(job, aggregates)
     for kind in STUDIES:
         _update_fits(job, kind, aggregates)
-    fitted = job.fit != "none" and tables.checksum(*_FIT_TABLES)
-
-    def inputs() -> str:
-        read = tables.checksum(*AGGREGATES, *BY_YEAR), subhourly.checksum(tables)
-        return job.fingerprint(_settings(job), read, fitted)
-
-    if not tables.is_fresh(_SCORES, inputs(), _SCORES):
+    if not tables.is_fresh(_SCORES, _scores_inputs(job), _SCORES):
         job.say("running and scoring the models")
         fits = {kind: _stored_fits(job, kind) for kind in STUDIES if job.fit != "none"}
-        subhourly.run_published(job, aggregates)
         frames, said = study_tables(aggregates, fits, subhourly.estimates(job))
         for name in BY_YEAR:
             _write_years(job, name, frames.pop(name))
-        tables.write(_SCORES, inputs(), frames, _SCORES, said)
+        tables.write(_SCORES, _scores_inputs(job), frames, _SCORES, said)
     return tables.notices(_SCORES) + notices
 
 
@@ -76,6 +74,11 @@ def _settings(job: Job) -> list[object]:
         exclude={"reference", "sources", "calibrations", "exclusions", "clock_corrections"}
     )
     return [site, job.project.settings.models, job.project.settings.coverage]
+
+
+def _scores_inputs(job: Job) -> str:
+    read = job.tables.checksum(*AGGREGATES, *BY_YEAR), subhourly.checksum(job.tables)
+    return job.fingerprint(_settings(job), read, job.fit != "none" and job.tables.checksum(*_FIT_TABLES))
 
 
 def _update_fits(job: Job, kind: StudyKind, aggregates: Aggregates) -> None:

@@ -20,11 +20,6 @@ _PUBLISHED, _GROW, _APPLY = "subhourly", "learn", "learned"
 _BORROW, _APPLY_BORROWED, _LENT = "borrow", "borrowed", "lent"
 
 
-def sunlit_intervals(tables: StationTables, year: str) -> pl.LazyFrame:
-    """With `_years`, the one place where the studies and the best estimate read the readings."""
-    return measurements.sunlit_intervals(tables.scan("intervals", year))
-
-
 def _years(tables: StationTables) -> dict[str, str]:
     """The local years that have readings, each with their checksum."""
     return {year: tables.checksum("intervals", part=year) for year in tables.parts("intervals")}
@@ -38,7 +33,7 @@ def checksum(tables: StationTables) -> list[object]:
 def run_published(job: Job, aggregates: Aggregates) -> None:
     """Store every published model's hourly diffuse fraction, for the years of the study that changed."""
     tables, readings = job.tables, _years(job.tables)
-    study, hourly = aggregates.study(HOURLY_SEPARATION), aggregates.read("hourly")
+    study, hourly = aggregates.unreviewed(HOURLY_SEPARATION), aggregates.read("hourly")
     inputs = {
         year: job.fingerprint(
             hours, readings.get(str(year)), tables.checksum("hourly", part=str(year)), site(job.station)
@@ -49,9 +44,8 @@ def run_published(job: Job, aggregates: Aggregates) -> None:
         published = PublishedFractions(study, stale)
 
         def store(year: int) -> None:
-            record = ghi_record(
-                sunlit_intervals(tables, str(year)).select(RECORD_COLUMNS).collect(), job.station
-            )
+            read = tables.read_columns("intervals", str(year), RECORD_COLUMNS)
+            record = ghi_record(read.rename({"ghi": "ghi_w_m2"}), job.station)
             fractions = with_world(hourly_fractions(record, job.station), record, job.station, hourly)
             rows = published.of_year(year, fractions)
             tables.write(_PUBLISHED, inputs[year], {"hourly_fractions": rows}, str(year))
@@ -111,7 +105,7 @@ def drop_borrowed_trees(job: Job) -> None:
 
 def _readings(job: Job, station: Station) -> training.Readings:
     tables = job.tables_of(station.id)
-    years = {year: sunlit_intervals(tables, year) for year in _years(tables)}
+    years = {year: measurements.sunlit_intervals(tables.scan("intervals", year)) for year in _years(tables)}
     return training.Readings(station, years, functools.cache(lambda: tables.read("hourly")))
 
 

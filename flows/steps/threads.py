@@ -1,5 +1,6 @@
-"""Doing like pieces of a station's work side by side."""
+"""Doing pieces of a run side by side."""
 
+import contextlib
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -18,3 +19,12 @@ def side_by_side(work: Callable[[Item], Result], items: Iterable[Item]) -> Itera
         yield from threads.map(work, items)
     finally:
         threads.shutdown(cancel_futures=True)
+
+
+@contextlib.contextmanager
+def meanwhile(work: Callable[..., object], *arguments: object) -> Iterator[None]:
+    """Do the work while the block runs. The block waits for it at its end, and raises what it raised."""
+    with ThreadPoolExecutor(1) as thread:
+        done = thread.submit(work, *arguments)
+        yield
+        done.result()

@@ -12,7 +12,7 @@ import heliobase
 from heliobase.config import ConfigError, Project, load_project
 from heliobase.config.project import Settings
 from heliobase.flows.steps.job import Job
-from heliobase.flows.steps.studies import closing_ranking, rescore, run_studies
+from heliobase.flows.steps.studies import aggregates_of, closing_ranking, rescore, run_studies, separate_hours
 from heliobase.transforms.studies import catalogue, separate
 from heliobase.transforms.studies.station import check_model_settings
 from heliobase.warehouse.schemas import all_tables
@@ -27,13 +27,18 @@ DAYS = days_of(HOURS)
 NO_RADIATION = dict.fromkeys(("ghi_mj_m2", "dhi_mj_m2", "beam_mj_m2", "kt", "kd"))
 
 
+def separated(job):
+    separate_hours(job, aggregates := aggregates_of(job, job.station))
+    return aggregates
+
+
 def run(root, fit, station=LUJAN, **tables):
     """Store these aggregates, if any, and run the studies. Gives the station's tables and the notices."""
     job = Job(Project(root, SETTINGS, {station.id: station}), station, fit)
     if tables:
         job.tables.write("measure", "", {**tables, "monthly": months_of(tables["daily"])})
     job.tables.written.clear()
-    return job.tables, run_studies(job)
+    return job.tables, run_studies(job, separated(job))
 
 
 def local(tables, model="angstrom_prescott"):
@@ -171,7 +176,7 @@ def test_the_models_of_a_comparison_can_be_chosen(tmp_path):
     job = Job(Project(tmp_path, settings, {}), LUJAN)
     job.tables.write("measure", "", {"daily": DAYS.head(90)})
     with few_fits("hargreaves_samani", "angstrom_prescott"):
-        run_studies(job)
+        run_studies(job, separated(job))
     stats = job.tables.read("model_stats").filter(subset="all").drop_nulls("mean_rank")
     chosen = stats.filter(quantity="ghi").sort("model", "fit")
 

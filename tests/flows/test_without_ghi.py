@@ -13,7 +13,7 @@ from heliobase.config import CLIMATOLOGY_YEAR, Project
 from heliobase.flows.pipeline import run_direct
 from heliobase.flows.steps.best import run_best
 from heliobase.flows.steps.job import Job
-from heliobase.flows.steps.studies import run_studies
+from heliobase.flows.steps.studies import aggregates_of, run_studies, separate_hours
 from heliobase.transforms.geometry import with_sun
 from support.projects import make_station, write_project
 from support.skies import few_fits
@@ -50,7 +50,8 @@ def run(root, station, others=(), **tables):
     job = Job(Project(root, SETTINGS, {each.id: each for each in (station, *others)}), station)
     job.tables.write("measure", "", tables)
     with few_fits("page", "angstrom_prescott"):
-        return job.tables, run_studies(job) + run_best(job)
+        separate_hours(job, aggregates := aggregates_of(job, job.station))
+        return job.tables, run_studies(job, aggregates) + run_best(job)
 
 
 def best_plane(tables):

@@ -18,8 +18,8 @@ _HIGHEST_KT = 2
 """At sunrise there is twilight but next to no extraterrestrial irradiance, and their ratio has no bound."""
 
 _MEANS = ("ghi_w_m2", "extraterrestrial_w_m2", "solar_altitude_deg", "solar_time_h")
-RECORD_COLUMNS = ("start_utc", "duration_s", "ghi_is_valid_alone", *_MEANS)
-"""What `ghi_record` reads of `sunlit_intervals`."""
+RECORD_COLUMNS = ("start_utc", "duration_s", "ghi", "ghi_is_valid_alone", *_MEANS[1:])
+"""What `ghi_record` reads of `intervals`, with `ghi` as `ghi_w_m2`."""
 
 
 def period_start(length_s: int, station: Station) -> pl.Expr:
@@ -29,7 +29,7 @@ def period_start(length_s: int, station: Station) -> pl.Expr:
 
 
 def ghi_record(intervals: pl.DataFrame, station: Station, shortest_s: int = MINUTE_S) -> pl.DataFrame:
-    """Sound GHI readings in order of time; those under `shortest_s` are averaged to it.
+    """Sound GHI readings of up to an hour, in order of time; those under `shortest_s` are averaged to it.
 
     | Column | Holds |
     |---|---|
@@ -40,7 +40,8 @@ def ghi_record(intervals: pl.DataFrame, station: Station, shortest_s: int = MINU
     | `clear_kt`, `clear_ghi_w_m2`, `clear_beam_w_m2` | under a cloudless sky |
     """
     is_sound = intervals["ghi_is_valid_alone"] & (intervals["extraterrestrial_w_m2"] > 0)
-    readings = intervals.select("start_utc", "duration_s", pl.col(_MEANS).cast(pl.Float32)).filter(is_sound)
+    readings = intervals.select("start_utc", "duration_s", pl.col(_MEANS).cast(pl.Float32))
+    readings = readings.filter(is_sound & (intervals["duration_s"] <= HOUR_S))
     readings = _averaged(readings, station, shortest_s).rechunk()
     middle_us = readings.select(_middle_us()).to_series()
     if not middle_us.is_sorted():

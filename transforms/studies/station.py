@@ -49,17 +49,20 @@ class Aggregates:
         read: Callable[[str], pl.DataFrame],
         average: Callable[[pl.DataFrame, pl.DataFrame], pl.DataFrame],
     ) -> None:
-        self.station, self.settings, self.read, self._average = (
-            station,
-            settings,
-            functools.cache(read),
-            average,
-        )
+        self.station, self.settings, self._average = station, settings, average
+        self.read = functools.cache(read)
+        self._unreviewed: dict[StudyKind, Study] = {}
         self._studies: dict[StudyKind, Study] = {}
+
+    def unreviewed(self, kind: "StudyKind") -> Study:
+        """With all its observations, doubted or not. It reads no `blamed_periods`."""
+        if kind not in self._unreviewed:
+            self._unreviewed[kind] = replace(kind.make(self), compared=self.settings.models.compared)
+        return self._unreviewed[kind]
 
     def study(self, kind: "StudyKind") -> Study:
         if kind not in self._studies:
-            study = replace(kind.make(self), compared=self.settings.models.compared)
+            study = self.unreviewed(kind)
             sensors = ["ghi"] if study.family == "global" or study.route == "from_ghi" else COMPONENTS
             self._studies[kind] = without_doubts(study, self.read, sensors)
         return self._studies[kind]

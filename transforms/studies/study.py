@@ -1,11 +1,11 @@
 """A study: the rows that a family of models runs on, what was observed there, and how they are compared."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-import numpy as np
 import polars as pl
 from polars import Expr
 
@@ -139,28 +139,18 @@ class Study:
         """The estimates for the study's rows, from what `stack` gave of these rows or of more."""
         keys, value = self.rows.select(self.keys), self.estimated
         found = stored.select("model", "fit", *self.keys, value).cast(keys.schema, strict=False).collect()
-        found, places = found.rechunk(), keys.with_row_index("row")
-
-        def rows_of(these: pl.DataFrame) -> np.ndarray:
-            joined = these.select(self.keys).join(places, self.keys, "left", maintain_order="left")
-            return joined["row"].cast(pl.Int64).fill_null(-1).to_numpy()
-
-        ends = np.union1d(*(found[name].rle().struct["len"].cum_sum() for name in ("model", "fit"))).astype(
-            int
-        )
-        firsts = np.r_[0, ends][:-1]
-        names, starts = found[firsts].select("model", "fit").rows(), rows_of(found[firsts])
-        values: dict[tuple[str, str], np.ndarray] = defaultdict(lambda: np.full(keys.height, np.nan))
-        for name, first, end, start in zip(names, firsts, ends, starts, strict=True):
-            own = found.slice(first, end - first)
-            if start >= 0 and all(own[key.name].equals(key.slice(start, own.height)) for key in keys):
-                values[name][start : start + own.height] = own[value].to_numpy()
-            elif (is_wanted := (rows := rows_of(own)) >= 0).any():
-                values[name][rows[is_wanted]] = own[value].to_numpy()[is_wanted]
-        completed = {
-            name: self.complete(pl.Series(values[name], nan_to_null=True)) for name in sorted(values)
-        }
-        return {name: frame for name, frame in completed.items() if frame[value].count()}
+        name = pl.col("model", "fit")
+        firsts = found.select(pl.any_horizontal(name.ne_missing(name.shift())).arg_true()).to_series()
+        runs, estimates = defaultdict(list), {}  # slices are several times quicker than `partition_by`
+        for first, end in itertools.pairwise([*firsts, found.height]):
+            runs[found.row(first)[:2]].append(found[first:end])
+        for key in sorted(runs):
+            own = pl.concat(runs[key]).drop("model", "fit").rechunk()
+            is_aligned = own.drop(value).equals(keys)
+            values = (own if is_aligned else keys.join(own, self.keys, "left", maintain_order="left"))[value]
+            if (frame := self.complete(values))[value].count():
+                estimates[key] = frame
+        return estimates
 
     def named(self, frame: pl.DataFrame) -> pl.DataFrame:
         """The frame with the study's `family`, `scale` and `route`."""

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from heliobase.warehouse.disk import Checksum, write_atomically
+from heliobase.warehouse.disk import Checksum, read_parquet, write_atomically
 from heliobase.warehouse.errors import DamageError
 
 LINE, STAMP, STAMP_OFFSET = "_line", "_stamp", "_utc_offset_s"
@@ -70,14 +70,12 @@ class PartFolder:
         content = path.read_bytes() if path.exists() else b""
         if hashlib.sha256(content).hexdigest() != part.checksum.sha256:
             raise DamageError(f"{path} is damaged or missing. Run with --full to check and mend the store.")
-        in_file = list(pl.read_parquet_schema(content))
-        names = dict(zip(in_file, part.about.get("stored", ()), strict=False))
-        wanted = [name for name in in_file if not columns or names.get(name, name) in {*columns, EDITION}]
-        read = pl.read_parquet(content, columns=wanted)
+        names = dict(zip(pl.read_parquet_schema(content), part.about.get("stored", ()), strict=False))
+        read = read_parquet(content, lambda name: not columns or names.get(name, name) in {*columns, EDITION})
         numbers = (  # numpy divides, since polars would multiply by a rounded reciprocal
             pl.Series(name, read[name].to_numpy() / 10.0**decimals, nan_to_null=read[name].has_nulls())
             for name, decimals in part.decimals.items()
-            if name in wanted
+            if name in read.columns
         )
         rows = read.with_columns(numbers).rename(names, strict=False)
         edition = pl.lit(part.edition, pl.UInt32).alias(EDITION)
