@@ -6,6 +6,12 @@ create or replace macro not_negative(x) as case when x < 0 then 0 else x end;
 
 create or replace macro paired(x, other) as case when other is not null then x end;
 
+-- Between a day's mean irradiance and its irradiation.
+
+create or replace macro daily_mj_m2(w_m2) as w_m2 * 86400 / 1e6;
+
+create or replace macro daily_w_m2(mj_m2) as mj_m2 * 1e6 / 86400;
+
 -- Of a vector, in degrees clockwise from north. One of no length has none.
 
 create or replace macro bearing(east, north) as

@@ -66,7 +66,7 @@ def short_intervals(measurements: pl.DataFrame) -> list[tuple[float, pl.Series]]
     return [(seconds, durations == seconds) for seconds in lengths if seconds < DAY_S]
 
 
-def whole_days(dates: pl.DataFrame, station: Station) -> pl.DataFrame:
+def as_day_intervals(dates: pl.DataFrame, station: Station) -> pl.DataFrame:
     """Rows that have a local `date`, as intervals with the sun's geometry."""
     start = pl.col("date").cast(pl.Datetime("us")) - station.utc_offset
     return with_times(dates.with_columns(start_utc=start, duration_s=float(DAY_S)), station)
@@ -86,7 +86,7 @@ def calendar(measurements: pl.DataFrame, year: int, station: Station) -> dict[st
     return {
         "logged_days": logged,
         "sun_hours": with_times(hours.select("date", start_utc=start, duration_s=float(HOUR_S)), station),
-        "sun_days": whole_days(days, station),
+        "sun_days": as_day_intervals(days, station),
     }
 
 

@@ -47,7 +47,7 @@ select
     dni as dni_mj_m2,
     coalesce(dhi, not_negative(ghi - beam)) as dhi_mj_m2,
     coalesce(beam, not_negative(ghi - dhi)) as beam_mj_m2,
-    extraterrestrial_w_m2 * 86400 / 1e6 as extraterrestrial_mj_m2,
+    daily_mj_m2(extraterrestrial_w_m2) as extraterrestrial_mj_m2,
     ratio(ghi_mj_m2, extraterrestrial_mj_m2) as kt,
     ratio(dhi_mj_m2, ghi_mj_m2) as kd,
     sunlit_s / 3600 as day_length_h,

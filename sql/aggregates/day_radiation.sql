@@ -87,11 +87,11 @@ candidates as (
     from hour_sums
     left join filled_days using (station, variable, date)
     union all
-    select station, variable, date, value * 86400 / 1e6, (value is not null)::double, false, null, preference
+    select station, variable, date, daily_mj_m2(value), (value is not null)::double, false, null, preference
     from query_table(day_readings)
     where is_irradiance(variable)
     union all
-    select station, fills, date, value * 86400 / 1e6, 1, false, variable, 3 + priority
+    select station, fills, date, daily_mj_m2(value), 1, false, variable, 3 + priority
     from query_table(day_readings)
     inner join internal.gap_fillers using (station, variable)
     where value is not null

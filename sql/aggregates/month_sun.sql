@@ -3,7 +3,7 @@ create or replace macro internal.month_sun() as table
 select
     station,
     date_trunc('month', date)::date as month,
-    avg(extraterrestrial_w_m2) * 86400 / 1e6 as extraterrestrial_mj_m2,
+    daily_mj_m2(avg(extraterrestrial_w_m2)) as extraterrestrial_mj_m2,
     avg(sunlit_s) / 3600 as day_length_h,
     avg(declination_deg) as declination_deg
 from internal.sun_days

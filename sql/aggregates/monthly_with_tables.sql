@@ -4,9 +4,9 @@ with given as (
     select
         station,
         month,
-        max(value * 0.0864) filter (variable = 'ghi') as given_ghi,
-        max(value * 0.0864) filter (variable = 'dni') as given_dni,
-        max(value * 0.0864) filter (variable = 'dhi') as given_dhi,
+        max(daily_mj_m2(value)) filter (variable = 'ghi') as given_ghi,
+        max(daily_mj_m2(value)) filter (variable = 'dni') as given_dni,
+        max(daily_mj_m2(value)) filter (variable = 'dhi') as given_dhi,
         max(value) filter (variable = 'sunshine') as given_sunshine,
         max(value) filter (variable = 'tmax') as given_tmax,
         max(value) filter (variable = 'tmin') as given_tmin,

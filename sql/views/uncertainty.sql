@@ -39,7 +39,7 @@ with periods as (
     union all
     select
         station, true, null, date, day_length_h / 24,
-        ghi_mj_m2 / 0.0864, dni_mj_m2 / 0.0864, dhi_mj_m2 / 0.0864, kt, null, filled_from, 1
+        daily_w_m2(ghi_mj_m2), daily_w_m2(dni_mj_m2), daily_w_m2(dhi_mj_m2), kt, null, filled_from, 1
     from daily
 ),
 
@@ -61,7 +61,7 @@ closure (variable, kind, power) as (
 on_planes as (
     select station, start_utc, null::date as date, 'poa_' || plane as variable, poa_w_m2 from hourly_planes
     union all
-    select station, null, date, 'poa_' || plane, poa_mj_m2 / 0.0864 from daily_planes
+    select station, null, date, 'poa_' || plane, daily_w_m2(poa_mj_m2) from daily_planes
 ),
 
 terms as (
@@ -116,7 +116,7 @@ sums as (
 candidates as (
     select
         *,
-        coalesce(ratio(day_w_m2, sum(part) over one), case when is_daily then 1 else 1 / 24 end) * 0.0864 as scale,
+        daily_mj_m2(coalesce(ratio(day_w_m2, sum(part) over one), case when is_daily then 1 else 1 / 24 end)) as scale,
         bool_and(is_known) over one as is_whole
     from sums
     inner join days using (station, variable, date)
@@ -125,7 +125,7 @@ candidates as (
 )
 
 select
-    station, variable, date, kind, day_w_m2 * 0.0864 as mj_m2,
+    station, variable, date, kind, daily_mj_m2(day_w_m2) as mj_m2,
     by_gain * scale as by_gain, by_offset * scale as by_offset, by_direction * scale as by_direction,
     by_chance * scale as by_chance
 from candidates

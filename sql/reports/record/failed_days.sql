@@ -8,7 +8,8 @@ with failures as (
 
 select variable, date, test, action, sum(duration_s) as failed_s,
     least(coalesce(sum(extraterrestrial_w_m2 * duration_s) / 1e6 / nullif(extraterrestrial_mj_m2, 0), 0), 1) as share,
-    max(value * if(is_irradiance(variable), 0.0864, 1)) filter (duration_s = 86400 and not is_valid) as logged
+    max(if(is_irradiance(variable), daily_mj_m2(value), value))
+        filter (duration_s = 86400 and not is_valid) as logged
 from failures
 inner join qc_tests using (test)
 left join (select station, date, extraterrestrial_mj_m2 from daily) using (station, date)

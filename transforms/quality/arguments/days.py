@@ -8,7 +8,7 @@ import polars as pl
 from heliobase.config import Station
 from heliobase.config.constants import DAY_S, TOTALS
 from heliobase.config.units import is_irradiance, variables_in
-from heliobase.transforms.measurements import whole_days, with_times
+from heliobase.transforms.measurements import as_day_intervals, with_times
 from heliobase.transforms.quality.arguments.means import added_up, integrals
 from heliobase.transforms.quality.verdicts import Blocks, has_failed, of_kind
 
@@ -36,7 +36,7 @@ def smn_measurements(days: pl.DataFrame, station: Station) -> pl.DataFrame:
         .select("date", "priority", *SMN_COLUMNS, source=source)
         .rename(SMN_COLUMNS)
     )
-    return whole_days(rows, station).with_columns(
+    return as_day_intervals(rows, station).with_columns(
         pl.col("source").alias(f"source:{v}") for v in SMN_COLUMNS.values()
     )
 
