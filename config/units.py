@@ -127,6 +127,7 @@ def is_second_sensor(variable: str) -> bool:
     return bool(_SECOND_SENSOR.fullmatch(variable))
 
 
+@cache
 def kind_of(variable: str) -> str:
     """`poa` for any plane, and `ghi` for `ghi_<name>` and the like; any other variable is its own kind."""
     return variable[:3] if variable.startswith(PLANE_PREFIX) or is_second_sensor(variable) else variable

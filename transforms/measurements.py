@@ -57,13 +57,23 @@ def with_times(
     )
 
 
+def run_starts(*keys: np.ndarray) -> np.ndarray:
+    """The first row of each run of rows that are alike in all the keys."""
+    is_new = np.zeros(keys[0].size, bool)
+    is_new[:1] = True
+    for key in keys:
+        is_new[1:] |= key[1:] != key[:-1]
+    return np.flatnonzero(is_new)
+
+
+def durations_of(measurements: pl.DataFrame) -> list[float]:
+    durations = measurements["duration_s"].to_numpy()
+    return durations[run_starts(durations)].tolist()
+
+
 def short_intervals(measurements: pl.DataFrame) -> list[tuple[float, pl.Series]]:
     """Each length of an hour or less that readings have, and which rows have it."""
-    durations = measurements["duration_s"]
-    lengths = (
-        durations.head(1) if durations.first() == durations.last() else durations.unique(maintain_order=True)
-    )
-    return [(seconds, durations == seconds) for seconds in lengths if seconds < DAY_S]
+    return [(s, measurements["duration_s"] == s) for s in durations_of(measurements) if s < DAY_S]
 
 
 def as_day_intervals(dates: pl.DataFrame, station: Station) -> pl.DataFrame:
@@ -105,11 +115,10 @@ def planes_of(station: Station) -> pl.DataFrame:
 
 def _months(middle_s: pl.Series, station: Station) -> pl.Series:
     """Worked out once a day, which is ten times quicker than for each reading."""
-    days = (
-        ((middle_s + station.utc_offset.total_seconds()) / DAY_S).floor().cast(pl.Int32).rle().struct.unnest()
-    )
-    months = days["value"].cast(pl.Date).dt.month_start().to_physical()
-    return pl.Series(np.repeat(months.to_numpy(), days["len"].to_numpy())).cast(pl.Date)
+    days = np.floor((middle_s.to_numpy() + station.utc_offset.total_seconds()) / DAY_S)
+    firsts = run_starts(days)
+    months = days[firsts].astype("datetime64[D]").astype("datetime64[M]").astype("datetime64[D]")
+    return pl.Series(np.repeat(months.astype(np.int32), np.diff(firsts, append=days.size))).cast(pl.Date)
 
 
 def _logged_days(measurements: pl.DataFrame, station: Station) -> pl.DataFrame:
@@ -118,16 +127,11 @@ def _logged_days(measurements: pl.DataFrame, station: Station) -> pl.DataFrame:
     is_daily = measurements["duration_s"].to_numpy() == DAY_S
     starts_s = measurements["start_local"].to_physical().to_numpy() // 1_000_000
     day, spills = (starts_s + DAY_S // 2 * is_daily) // DAY_S, measurements["next_hour_s"].is_not_null()
-    firsts = np.flatnonzero(np.append(True, (day[1:] != day[:-1]) | (is_daily[1:] != is_daily[:-1])))[
-        : day.size
-    ]
-    days = [_LOGGED_DAY.to_frame()]
+    firsts, days = run_starts(day, is_daily), [_LOGGED_DAY.to_frame()]
     for name in variables_in(measurements.columns) if day.size else ():
         is_logged = measurements[origin(name)].is_not_null()
-        at, spilt = (
-            firsts[np.logical_or.reduceat(is_logged.to_numpy(), firsts)],
-            (is_logged & spills).arg_true(),
-        )
+        at = firsts if is_logged.all() else firsts[np.logical_or.reduceat(is_logged.to_numpy(), firsts)]
+        spilt = (is_logged & spills).arg_true().to_numpy()
         dates = np.append(day[at], (starts_s[spilt] + HOUR_S) // DAY_S).astype("datetime64[D]")
         is_first = name in first_source and first_source[name].interval.total_seconds() == DAY_S
         own = pl.DataFrame({"date": dates, "is_daily": np.append(is_daily[at], is_daily[spilt])})

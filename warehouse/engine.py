@@ -1,13 +1,11 @@
 """DuckDB over polars frames, for the SQL that a run computes."""
 
 import re
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Self
 
 import polars as pl
 
 from heliobase import sql
-from heliobase.config.units import variables_in
 from heliobase.warehouse.frames import conform, polars_schema
 from heliobase.warehouse.schemas import all_tables
 
@@ -76,19 +74,6 @@ class Engine:
             self.register(**{name: rows.with_columns(station=_ONE_STATION) if "station" in rows else rows})
             if table.internal:
                 self.connection.execute(f"create or replace view internal.{name} as from temp.{name}")
-
-    def stack(self, name: str, blocks: Sequence[pl.DataFrame], beside: Sequence[str]) -> None:
-        """Make a view of one station's readings that have a value, one variable under another."""
-        declared, selects = polars_schema(all_tables()["intervals"]), []
-        for n, block in enumerate(blocks or [declared.to_frame().select(*beside, "ghi")]):
-            values = {f"value_{m}": block[variable] for m, variable in enumerate(variables_in(block.columns))}
-            self.register(**{f"{name}_{n}": block.select(*beside, **values)})
-            selects += [
-                f"select 0::utinyint as station, {literal(value.name)} as variable, {alias} as value, "
-                f"{', '.join(beside)} from {name}_{n} where {alias} is not null"
-                for alias, value in values.items()
-            ]
-        self.connection.execute(f"create temp view {name} as {' union all '.join(selects)}")
 
     def query(self, name: str, /, **parameters: Any) -> pl.DataFrame:
         """The result of a file in sql/, with its `$parameters` bound."""

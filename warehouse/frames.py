@@ -21,6 +21,7 @@ _TYPES: dict[SqlType, pl.DataType] = {
     "TIMESTAMP": pl.Datetime("us"),
     "VARCHAR[]": pl.List(pl.String),
 }
+_FLOATS: tuple[SqlType, ...] = ("DOUBLE", "FLOAT")
 
 
 def polars_schema(table: Table) -> pl.Schema:
@@ -34,3 +35,13 @@ def conform(frame: Frame, schema: pl.Schema) -> Frame:
         return frame
     absent = [pl.lit(None).alias(name) for name in schema if name not in present]
     return frame.with_columns(absent).select(pl.col(name).cast(kind) for name, kind in schema.items())
+
+
+def constant_of(column: pl.Series) -> str | None:
+    """As SQL, the one number that a column holds, if it does. DuckDB works on that only once."""
+    kind = next((name for name in _FLOATS if _TYPES[name] == column.dtype), None)
+    if kind and not column.count():
+        return f"null::{kind}"
+    if kind and not column.has_nulls() and column[0] == column[-1] and (column == column[0]).all():
+        return f"'{column[0]!r}'::{kind}"
+    return None

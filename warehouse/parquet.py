@@ -3,13 +3,14 @@
 import polars as pl
 
 _ROW_GROUP = 2**18
-_ENCODINGS = {
+_ENCODINGS: dict[object, str] = {
     pl.Datetime: "DELTA_BINARY_PACKED",
     pl.UInt32: "DELTA_BINARY_PACKED",
     pl.Float32: "BYTE_STREAM_SPLIT",
 }
-"""Stamps and line numbers differ little from row to row, as do the leading bytes of the sun's angles."""
-_REPEATING = (pl.String, pl.Enum, pl.List, pl.UInt8)
+"""Stamps and line numbers differ little from row to row, as do the leading bytes of the sun's angles.
+Flags come in long runs, which the compression alone takes quicker."""
+_REPEATING = (pl.String, pl.Enum, pl.List)
 _SOUGHT_BY = {"station", "variable", "model", "start_utc", "start_local", "date"}
 """The columns whose ranges are stored, so that a query can skip rows."""
 
@@ -29,7 +30,9 @@ def to_parquet(frame: pl.DataFrame) -> memoryview:
         compression="lz4",
         use_dictionary=[name for name in kinds if kinds[name] in _REPEATING],
         column_encoding={
-            name: how for name in kinds for kind, how in _ENCODINGS.items() if kinds[name] == kind
+            name: how
+            for name, kind in kinds.items()
+            if (how := _ENCODINGS.get(kind.base_type())) and not name.endswith("flags")
         },
         write_statistics=[name for name in kinds if name in _SOUGHT_BY],
         write_batch_size=_ROW_GROUP // 16,

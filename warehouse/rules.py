@@ -15,6 +15,7 @@ from heliobase import sql
 from heliobase.config.qc import STAGES, QcTest, Tests
 from heliobase.config.units import kind_of, variables_in
 from heliobase.warehouse.engine import Engine
+from heliobase.warehouse.frames import constant_of
 
 _LIGHT = {"sunlit": "sunlit_s > 0", "dark": "sunlit_s = 0"}
 _KIND_OR_SECOND = r"regexp_replace(regexp_replace(variable, '^poa_.*', 'poa'), '^(ghi|dni|dhi)_.*', '\1_*')"
@@ -39,42 +40,46 @@ def defined_rules() -> list[QcTest]:
     return rules
 
 
-def apply_rules(db: Engine, rules: Iterable[QcTest], rows: pl.DataFrame) -> pl.DataFrame:
-    """A column `<rule>:<variable>` for each rule and variable of `rows`: 1 fails, 0 passes, -1 is not tested.
+def apply_rules(db: Engine, rules: Iterable[QcTest], rows: pl.DataFrame) -> dict[str, np.ndarray]:
+    """By `<rule>:<variable>`, for each rule and variable of `rows`: 1 fails, 0 passes, -1 is not tested.
 
     An argument `x` is the column `x:<variable>`, or else `x`.
     """
-    used: dict[str, str] = {}  # columns go by aliases, so that no user's name for a plane becomes SQL
+    columns, variables, used = set(rows.columns), variables_in(rows.columns), dict[str, pl.Series]()
+
+    @functools.cache
+    def value_of(name: str) -> str:
+        series = rows[name]
+        alias = f"c{len(used)}"  # so that no user's name for a plane becomes SQL
+        used[alias] = series
+        if series.dtype == pl.Int8:  # a verdict
+            return f"nullif({alias}, -1)::boolean"
+        return constant_of(series) or alias
 
     def column(name: str, variable: str) -> str | None:
         if name == "variable":
             return f"'{kind_of(variable)}'"
         names = [variable] if name == "value" else [f"{name}:{variable}", name]
-        found = next((name for name in names if name in columns), None)
-        alias = found and used.setdefault(found, f"c{len(used)}")
-        return (
-            f"nullif({alias}, -1)::boolean" if found and rows[found].dtype == pl.Int8 else alias
-        )  # a verdict
+        return next((value_of(name) for name in names if name in columns), None)
 
-    columns, calls, places = set(rows.columns), dict[str, int](), dict[tuple[str, str], int]()
+    calls, places = dict[str, int](), dict[tuple[str, str], int]()
     for rule in rules:
-        for variable in filter(rule.covers, variables_in(rows.columns)):
+        for variable in filter(rule.covers, variables):
             call = _call(rule, functools.partial(column, variable=variable))
             places[rule.name, variable] = calls.setdefault(call, len(calls))  # a comparison is made once
     if not calls or rows.is_empty():
-        return pl.DataFrame()
-    db.register(tested=pl.DataFrame({alias: rows[name] for name, alias in used.items()}))
+        return {}
+    db.register(tested=pl.DataFrame(used))
     query = f"select {', '.join(f'({call})::boolean as v{n}' for call, n in calls.items())} from tested"
     verdicts = list(db.connection.execute(query).fetchnumpy().values())  # Arrow would pack them into bits
-    missing = {variable: rows[variable].is_null().to_numpy() for variable in variables_in(rows.columns)}
-    return pl.DataFrame(
-        {f"{rule}:{name}": _coded(verdicts[n], missing[name]) for (rule, name), n in places.items()}
-    )
+    missing = {name: rows[name].is_null().arg_true().to_numpy() for name in {name for _, name in places}}
+    return {f"{rule}:{name}": _coded(verdicts[n], missing[name]) for (rule, name), n in places.items()}
 
 
-def _coded(failed: np.ndarray, is_missing: np.ndarray) -> np.ndarray:
-    is_untested = is_missing | getattr(failed, "mask", False)
-    return np.asarray(failed).view(np.int8) | -is_untested.view(np.int8)
+def _coded(failed: np.ndarray, missing: np.ndarray) -> np.ndarray:
+    states = np.asarray(failed).view(np.int8) | -np.int8(getattr(failed, "mask", False))
+    states[missing] = -1
+    return states
 
 
 def rules_for(tests: Tests, stage: str, *rows: str, variables: Sequence[str] = ()) -> list[QcTest]:

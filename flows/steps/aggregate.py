@@ -3,9 +3,11 @@
 import polars as pl
 
 from heliobase.config.project import CoverageSettings
-from heliobase.config.units import PLANE_PREFIX
+from heliobase.config.units import PLANE_PREFIX, variables_in
 from heliobase.transforms.quality.verdicts import Blocks, of_kind
-from heliobase.warehouse.engine import Engine
+from heliobase.warehouse.engine import Engine, literal
+from heliobase.warehouse.frames import constant_of, polars_schema
+from heliobase.warehouse.schemas import all_tables
 
 _READ = (
     "start_local",
@@ -37,7 +39,7 @@ def aggregate(
     with Engine() as db:
         db.register_tables(**tables)
         for name, kind in {"irradiance": "sunlit", "weather": "weather", "whole_days": "daily"}.items():
-            db.stack(name, of_kind(valid, kind), _READ)
+            _stack(db, name, of_kind(valid, kind))
         if any("wind_direction" in block for block in valid.values()):
             vectors = db.run("from internal.with_wind_vectors('weather')")
             db.connection.execute("drop view weather")
@@ -62,6 +64,21 @@ def months_of(tables: dict[str, pl.DataFrame], coverage: CoverageSettings) -> pl
     with Engine() as db:
         db.register_tables(**{name: tables[name] for name in _OF_MONTHS})
         return db.run("from internal.monthly_with_tables('daily', month_days := $n)", n=coverage.month_days)
+
+
+def _stack(db: Engine, name: str, blocks: list[pl.DataFrame]) -> None:
+    """Make a view of the readings that have a value, one variable under another."""
+    selects = []
+    for n, block in enumerate(blocks or [polars_schema(all_tables()["intervals"]).to_frame()[*_READ, "ghi"]]):
+        values = {f"value_{m}": block[variable] for m, variable in enumerate(variables_in(block.columns))}
+        db.register(**{f"{name}_{n}": block.select(*_READ, **values)})
+        beside = ", ".join(f"{constant_of(block[column]) or column} as {column}" for column in _READ)
+        selects += [
+            f"select 0::utinyint as station, {literal(value.name)} as variable, {alias} as value, {beside} "
+            f"from {name}_{n} where {alias} is not null"
+            for alias, value in values.items()
+        ]
+    db.connection.execute(f"create temp view {name} as {' union all '.join(selects)}")
 
 
 def _planes(rows: pl.DataFrame, time: str) -> pl.DataFrame:

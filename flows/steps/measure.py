@@ -76,7 +76,7 @@ def measure_year(
     """A year's tables, from its aligned readings and the days of the station's `smn_stations`."""
     measurements, tests = measurements_of(intervals, files["source"], station), tests_of(settings)
     checked = check(measurements, smn_measurements(smn, station), station, tests)
-    valid = checked.valid()
+    valid = checked.valid
     tables = {
         **calendar(measurements, year, station),
         "smn_sources": smn.select("smn_station", "priority").unique(maintain_order=True),

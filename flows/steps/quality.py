@@ -1,6 +1,7 @@
 """Quality control of one station and year: which tests run, on what, and in which order."""
 
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
@@ -16,13 +17,15 @@ from heliobase.transforms.quality.detectors import arguments_of, defined_detecto
 from heliobase.transforms.quality.fits.closure_ratios import closure_ratios
 from heliobase.transforms.quality.fits.envelopes import with_sunshine_lines, with_younes_envelope
 from heliobase.transforms.quality.fits.seri import with_seri_flags
-from heliobase.transforms.quality.spells import SPELL, gathered, spells_of, with_spells
+from heliobase.transforms.quality.spells import SPELL, gathered, spells_of, verdicts_of
 from heliobase.transforms.quality.verdicts import (
     Blocks,
+    Kind,
+    Verdicts,
     blocks_of,
     of_kind,
-    valid,
     with_verdicts,
+    without_failed,
 )
 from heliobase.warehouse.engine import Engine
 from heliobase.warehouse.rules import apply_rules, defined_rules, rules_for
@@ -41,16 +44,21 @@ class Checked:
     tests: Tests
     measurements: pl.DataFrame
     flagged: Blocks
+    valid: Blocks
+    """The same blocks with no verdicts, and null for each value that has failed an invalidating test."""
     spells: pl.DataFrame = field(default_factory=SPELL.to_frame)
     fits: Tables = field(default_factory=dict)
 
-    def valid(self, *kinds: str) -> Blocks:
-        return valid(self.flagged, self.tests, *kinds)
+    def judged(self, verdicts: dict[Kind, Verdicts]) -> "Checked":
+        flagged = {kind: with_verdicts(self.flagged[kind], new) for kind, new in verdicts.items() if new}
+        valid = {kind: without_failed(self.valid[kind], verdicts[kind], self.tests) for kind in flagged}
+        return replace(self, flagged=self.flagged | flagged, valid=self.valid | valid)
 
-    def adding(self, spells: pl.DataFrame, **fits: pl.DataFrame) -> "Checked":
+    def adding(self, spells: Iterable[pl.DataFrame], **fits: pl.DataFrame) -> "Checked":
         """With these spells, whose verdicts go to the readings in them."""
-        flagged = with_spells(self.flagged, spells, self.tests)
-        return replace(self, flagged=flagged, spells=gathered([self.spells, spells]), fits=self.fits | fits)
+        new = gathered(spells)
+        after = self.judged(verdicts_of(new, self.flagged, self.tests))
+        return replace(after, spells=gathered([self.spells, new]), fits=self.fits | fits)
 
 
 def tests_of(settings: Settings) -> Tests:
@@ -61,7 +69,7 @@ def tests_of(settings: Settings) -> Tests:
 def listed(tests: Tests) -> pl.DataFrame:
     """The rows of `qc_tests`."""
     return pl.DataFrame(
-        asdict(test)
+        vars(test)
         | {
             "test": test.name,
             "variables": ", ".join(test.variables),
@@ -75,7 +83,8 @@ def listed(tests: Tests) -> pl.DataFrame:
 
 def check(measurements: pl.DataFrame, smn: pl.DataFrame, station: Station, tests: Tests) -> Checked:
     """Each stage takes readings, then hours, then days, and each of those sees only what is still valid."""
-    checked = Checked(station, tests, measurements, blocks_of(measurements, smn))
+    blocks = blocks_of(measurements, smn)
+    checked = Checked(station, tests, measurements, blocks, blocks)
     with Engine() as db:
         for stage in STAGES:
             for step in (_readings, _hours, _days):
@@ -85,61 +94,57 @@ def check(measurements: pl.DataFrame, smn: pl.DataFrame, station: Station, tests
 
 def _readings(db: Engine, stage: Stage, before: Checked) -> Checked:
     """Detectors and rules see the same readings, and a rule may read a detector's verdict."""
-    tests, seen, fits = before.tests, before.valid(*_LIGHT), Tables()
-    given = arguments_of(stage, before.measurements, before.flagged, before.station, tests)
-    spells, flagged = [detect(stage, given, tests)], before.flagged
+    tests, fits, flagged = before.tests, Tables(), before.flagged
+    given = arguments_of(stage, before.measurements, flagged, before.valid, before.station, tests)
+    spells = [detect(stage, given, tests)]
     if stage == "blame":
         fits["closure_ratios"] = closure_ratios(given.periods, given.closure, given.gains)
     if stage == "statistics":
-        flagged, fits = with_seri_flags(flagged, seen)
-    due = {
-        kind: rules_for(tests, stage, *_LIGHT[kind.rows], variables=variables_in(seen[kind].columns))
-        for kind in seen
-    }
-    for kind, block in seen.items():
-        on_runs = [rule for rule in due[kind] if "run" in rule.applies_to]
-        for rows in runs(block) if on_runs else ():
-            spells.append(run_spells(rows, apply_rules(db, on_runs, rows), block))
-    after = replace(before, flagged=flagged).adding(gathered(spells), **fits)
-    flagged = dict(after.flagged)
-    for kind, block in seen.items():
-        rules = [rule for rule in due[kind] if "run" not in rule.applies_to]
-        rows = flagged[kind].with_columns(block.select(variables_in(block.columns)))
-        rows = (
-            rows.hstack(neighbours(block))
-            if any("value_before" in rule.arguments for rule in rules)
-            else rows
+        flagged, fits = with_seri_flags(flagged, before.valid)
+    due = {}
+    for kind, block in ((kind, block) for kind, block in before.valid.items() if kind.rows in _LIGHT):
+        rules = rules_for(tests, stage, *_LIGHT[kind.rows], variables=variables_in(block.columns))
+        due[kind] = [rule for rule in rules if "run" not in rule.applies_to]
+        if on_runs := [rule for rule in rules if "run" in rule.applies_to]:
+            spells += [run_spells(rows, apply_rules(db, on_runs, rows), block) for rows in runs(block)]
+    after = replace(before, flagged=flagged).adding(spells, **fits)
+
+    def verdicts(kind: Kind) -> Verdicts:
+        block, read = before.valid[kind], {name for rule in due[kind] for name in rule.arguments}
+        rows = block.hstack(neighbours(block)) if "value_before" in read else block
+        found = [name for name in after.flagged[kind].columns if name.partition(":")[0] in read]
+        return apply_rules(
+            db, due[kind], rows.hstack([after.flagged[kind][n] for n in found if n not in block])
         )
-        flagged[kind] = with_verdicts(flagged[kind], apply_rules(db, rules, rows))
-    return replace(after, flagged=flagged)
+
+    return after.judged({kind: verdicts(kind) for kind in due if due[kind]})
 
 
 def _hours(db: Engine, stage: Stage, before: Checked) -> Checked:
-    rules, sunlit, fits = rules_for(before.tests, stage, "hour"), of_kind(before.flagged, "sunlit"), {}
+    rules, sunlit, fits = rules_for(before.tests, stage, "hour"), of_kind(before.valid, "sunlit"), {}
     components = {name for block in sunlit for name in COMPONENTS if name in block.columns}
     if not rules or len(components) < 2:
         return before
-    hours = component_means(list(before.valid("sunlit").values()), before.station.utc_offset, HOUR_S)
+    hours = component_means(sunlit, before.station.utc_offset, HOUR_S)
     if stage == "statistics":
         hours, fits["younes_envelopes"] = with_younes_envelope(
             hours, before.tests["younes_envelope"].thresholds
         )
-    return before.adding(gathered([spells_of(hours, apply_rules(db, rules, hours))]), **fits)
+    return before.adding([spells_of(hours, apply_rules(db, rules, hours))], **fits)
 
 
 def _days(db: Engine, stage: Stage, before: Checked) -> Checked:
     rules, fits = rules_for(before.tests, stage, "day"), {}
     if not rules or (stage != "sensor" and not has_other_days(before.flagged)):
         return before
-    days = days_of(before.valid(), before.station)
+    days = days_of(before.valid, before.station)
     if stage == "sensor":
         days = with_wild_seconds(days, before.flagged, before.station)
     if stage == "statistics":
         limits = before.tests["sunshine_consistency"].thresholds
         days, fits["sunshine_regressions"] = with_sunshine_lines(days, limits)
-    found = apply_rules(db, rules, days)
-    spells = (
-        spells_of(rows, rows.select(found.columns), source=source, duration_s=None if is_sum else DAY_S)
-        for (is_sum, source), rows in days.hstack(found).group_by("is_sum", "source", maintain_order=True)
-    )
-    return before.adding(gathered(spells), **fits)
+    found, spells = apply_rules(db, rules, days), []
+    for (is_sum, source), rows in days.with_row_index().group_by("is_sum", "source", maintain_order=True):
+        own = {name: states[rows["index"].to_numpy()] for name, states in found.items()}
+        spells.append(spells_of(rows, own, source=source, duration_s=None if is_sum else DAY_S))
+    return before.adding(spells, **fits)

@@ -4,6 +4,7 @@ Where a failed spell and a passed one overlap, the reading fails. So a detector 
 judge in one spell, and lay its failures over that.
 """
 
+import functools
 from collections.abc import Iterable
 
 import numpy as np
@@ -11,7 +12,7 @@ import polars as pl
 
 from heliobase.config.constants import DAY_S
 from heliobase.config.qc import Tests
-from heliobase.transforms.quality.verdicts import FAILED, UNTESTED, Blocks, Kind, as_verdicts, with_verdicts
+from heliobase.transforms.quality.verdicts import FAILED, UNTESTED, Blocks, Kind, Verdicts
 
 ESTIMATES = ("gain", "tilt_deg", "azimuth_deg")
 """What a finding may also say of its sensor."""
@@ -36,17 +37,22 @@ _NONE = SPELL.to_frame()
 
 def gathered(spells: Iterable[pl.DataFrame]) -> pl.DataFrame:
     """Frames that each have some of the columns, as one that has them all."""
-    return pl.concat([_NONE, *(part for part in spells if part.height)], how="diagonal_relaxed")
+    parts = [part for part in spells if part.height]
+    if all(part.schema == SPELL for part in parts):
+        return pl.concat(parts or [_NONE])
+    return pl.concat([_NONE, *parts], how="diagonal_relaxed")
 
 
-def spells_of(rows: pl.DataFrame, failed: pl.DataFrame, **labels: object) -> pl.DataFrame:
-    """The runs of true and of false in each column, over intervals in order of time.
+def spells_of(rows: pl.DataFrame, failed: pl.DataFrame | Verdicts, **labels: object) -> pl.DataFrame:
+    """The runs of each verdict, or of true and of false in each column, over intervals in order of time.
 
     A column of `failed` is named `<test>:<variable>`; a detector may name it after the variable alone.
     """
-    if failed.is_empty():
+    if isinstance(failed, pl.DataFrame):
+        failed = {column.name: column.cast(pl.Int8).fill_null(UNTESTED).to_numpy() for column in failed}
+    if not failed or rows.is_empty():
         return _NONE
-    states = np.array([column.to_numpy() for column in as_verdicts(failed)])
+    states = np.array(list(failed.values()))
     is_first = np.ones(states.shape, bool)
     is_first[:, 1:] = states[:, 1:] != states[:, :-1]
     firsts = np.flatnonzero(is_first)
@@ -54,9 +60,7 @@ def spells_of(rows: pl.DataFrame, failed: pl.DataFrame, **labels: object) -> pl.
     column, first = np.divmod(firsts[is_tested], rows.height)
     last = (np.append(firsts[1:], states.size)[is_tested] - 1) % rows.height
     starts, lengths_us = rows["start_utc"].to_numpy(), np.rint(rows["duration_s"].to_numpy()[last] * 1e6)
-    tests, _, variables = zip(
-        *(n.partition(":") if ":" in n else ("", "", n) for n in failed.columns), strict=True
-    )
+    tests, _, variables = zip(*(n.partition(":") if ":" in n else ("", "", n) for n in failed), strict=True)
     return pl.DataFrame(
         {
             "test": pl.Series(tests).gather(column),
@@ -68,32 +72,38 @@ def spells_of(rows: pl.DataFrame, failed: pl.DataFrame, **labels: object) -> pl.
     ).with_columns(pl.lit(label, SPELL[name]).alias(name) for name, label in labels.items())
 
 
-def with_spells(blocks: Blocks, spells: pl.DataFrame, tests: Tests) -> Blocks:
-    """The blocks with what the spells say of each reading."""
+def verdicts_of(spells: pl.DataFrame, blocks: Blocks, tests: Tests) -> dict[Kind, Verdicts]:
+    """What the spells say of each reading."""
+    if spells.is_empty():
+        return {}
     keys = ("test", "variable", "source", "duration_s")
-    groups = (
-        spells.with_row_index().group_by(keys, maintain_order=True).agg("index").rows()
-        if spells.height
-        else []
-    )
+    groups = spells.with_row_index().group_by(keys, maintain_order=True).agg("index").rows()
     bounds_s, failed = _bounds_s(spells), spells["failed"].to_numpy()
 
-    def verdicts(kind: Kind, block: pl.DataFrame) -> pl.DataFrame:
-        found, middle_s = dict[str, np.ndarray](), block["middle_s"].to_numpy()
+    def verdicts(kind: Kind, block: pl.DataFrame) -> Verdicts:
+        found, middle_s, columns = Verdicts(), block["middle_s"].to_numpy(), set(block.columns)
+
+        @functools.cache
+        def others(variable: str, source: str | None) -> np.ndarray:
+            is_other = block[variable].is_null()
+            return (
+                (is_other | (block[f"source:{variable}"] != source) if source else is_other)
+                .arg_true()
+                .to_numpy()
+            )
+
         for test, variable, source, duration_s, own in groups:
             is_its = duration_s == kind.duration_s if duration_s else kind.duration_s < DAY_S
             is_its &= (source or "").startswith("smn:") == (kind.rows == "smn")
-            if is_its and variable in block and not (kind.rows == "dark" and tests[test].spares_the_night):
-                states = _states(middle_s.searchsorted(bounds_s[:, own]), failed[own], block.height)
-                applies = block[variable].is_not_null()
-                applies = applies & (block[f"source:{variable}"] == source) if source else applies
-                if not applies.all():
-                    states[(~applies).arg_true().to_numpy()] = UNTESTED
+            if is_its and variable in columns and not (kind.rows == "dark" and tests[test].spares_the_night):
+                at = np.array(own)
+                states = _states(middle_s.searchsorted(bounds_s[:, at]), failed[at], block.height)
+                states[others(variable, source)] = UNTESTED
                 name = f"{test}:{variable}"
                 found[name] = np.maximum(states, found[name]) if name in found else states
-        return pl.DataFrame(found)
+        return found
 
-    return {kind: with_verdicts(block, verdicts(kind, block)) for kind, block in blocks.items()}
+    return {kind: verdicts(kind, block) for kind, block in blocks.items()}
 
 
 def within(spells: pl.DataFrame, rows: pl.DataFrame) -> pl.Series:

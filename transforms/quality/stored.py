@@ -1,12 +1,15 @@
 """Flagged measurements as they are stored: each value once, with a number that stands for its verdicts."""
 
+import itertools
+
 import numpy as np
 import polars as pl
 
-from heliobase.config.qc import STAGES, Tests
+from heliobase.config.qc import QcTest, Tests
 from heliobase.config.units import UNITS, variables_in
+from heliobase.transforms.measurements import run_starts
 from heliobase.transforms.overlaps import logged, origin
-from heliobase.transforms.quality.verdicts import FAILED, PASSED, Blocks, invalidating
+from heliobase.transforms.quality.verdicts import FAILED, PASSED, Blocks
 
 _GROUPS_A_YEAR = 2**20
 _NO_FILE = 2**32 - 1
@@ -16,7 +19,7 @@ def stored_tables(
     measurements: pl.DataFrame, blocks: Blocks, tests: Tests, files: pl.DataFrame, year: int
 ) -> dict[str, pl.DataFrame]:
     """`intervals`, `named_readings` and `flags`. `files` has the `source` and `path` of each origin."""
-    intervals, named, flags, variables = measurements, [], [], variables_in(measurements.columns)
+    added, named, flags, variables = dict[str, pl.Expr](), [], [], variables_in(measurements.columns)
     # A path comes again for each of its contents, and how those were split must not show.
     same = files.with_row_index().select(pl.min("index").over("source", "path")).to_series()
     for variable in variables:
@@ -46,74 +49,74 @@ def stored_tables(
             for block in with_seri:
                 seri[_rows(block)] = block[f"seri_flag:{variable}"].to_numpy()
             columns["seri"] = pl.when(pl.Series(seri > 0)).then(pl.Series(seri))
-        intervals = intervals.with_columns(**{f"{variable}_{key}": of for key, of in columns.items()})
+        added |= {f"{variable}_{key}": of for key, of in columns.items()}
     stacked = {name: pl.concat(of) for name, of in (("named_readings", named), ("flags", flags)) if of}
-    return {"intervals": intervals, **stacked}
+    return {"intervals": measurements.with_columns(**added), **stacked}
 
 
 def _flag_groups(
     blocks: list[pl.DataFrame], variable: str, tests: Tests, same: pl.Series, size: int
 ) -> tuple[np.ndarray, pl.DataFrame]:
-    """Each reading's group, and the groups: readings that share a month, a file and all their verdicts.
-
-    A year has only hundreds. Runs of like readings are taken first, since they are far fewer to compare.
-    """
+    """Each reading's group, and the groups: readings that share a month, a file and all their verdicts."""
     places, found = np.zeros(size, np.uint32), list[pl.DataFrame]()
     for block in blocks:
-        keys = {
-            name: block[f"{name}:{variable}"].to_numpy() for name in tests if f"{name}:{variable}" in block
-        }
-        origins = block[origin(variable)]
-        keys |= {
-            "month": block["month"].to_physical().to_numpy(),
-            "file": (same.gather(origins) if same.n_unique() < same.len() else origins)
-            .fill_null(_NO_FILE)
-            .to_numpy(),
-            "is_sunlit": block["sunlit_s"].to_numpy() > 0,
-            "has_value": block[variable].is_not_null().to_numpy(),
-        }
-        is_new = np.zeros(block.height - 1, bool)
-        for key in keys.values():
-            is_new |= key[1:] != key[:-1]
-        firsts = np.append(0, np.flatnonzero(is_new) + 1)
-        lengths = np.diff(firsts, append=block.height)
-        runs = pl.DataFrame({name: key[firsts] for name, key in keys.items()} | {"readings": lengths})
-        groups = (
-            runs.with_row_index("run").group_by(*keys, maintain_order=True).agg("run", pl.sum("readings"))
-        )
-        groups, numbers = groups.filter(pl.col("file") != _NO_FILE), np.zeros(firsts.size, np.uint32)
-        numbers[groups["run"].explode()] = np.repeat(np.arange(groups.height), groups["run"].list.len())
-        places[_rows(block)] = np.repeat(numbers + sum(map(len, found)), lengths)
-        found.append(
-            groups.drop("run").with_columns(pl.col("month").cast(pl.Date), duration_s=block["duration_s"][0])
-        )
-    groups = pl.concat(found, how="diagonal")
-    applied = [name for name in tests if name in groups.columns]
-
-    def listed(verdict: int) -> pl.Expr:
-        names = [pl.when(pl.col(name) == verdict).then(pl.lit(name)) for name in applied]
-        return pl.concat_list(*names, pl.lit(None, pl.String)).list.drop_nulls()
-
-    def is_valid(*stages: str) -> pl.Expr:
-        counted = [
-            pl.col(name) == FAILED
-            for name in invalidating(tests)
-            if name in applied and tests[name].stage in stages
+        known, origins = set(block.columns), block[origin(variable)]
+        applied = [test for name, test in tests.items() if f"{name}:{variable}" in known]
+        keys = [
+            (same.gather(origins) if same.n_unique() < same.len() else origins).fill_null(_NO_FILE),
+            block["month"].to_physical(),
+            block["sunlit_s"].to_numpy() > 0,
+            block[variable].is_not_null(),
+            *(block[f"{test.name}:{variable}"] for test in applied),
         ]
-        return pl.when("has_value").then(~pl.any_horizontal(False, *counted).fill_null(False))
-
-    return places, groups.select(
-        "month",
-        "duration_s",
-        "file",
-        "is_sunlit",
-        "readings",
+        numbers, sizes, (file, month, is_sunlit, has_value, *verdicts) = _grouped(list(map(np.asarray, keys)))
+        places[_rows(block)] = numbers + sum(map(len, found))
+        states = np.array(verdicts).reshape(len(applied), file.size).T
+        counts = np.array([test.action == "invalidate" for test in applied], bool) & (states == FAILED)
+        is_alone = np.array([test.stage == "sensor" for test in applied], bool)
+        groups = {
+            "month": month.astype("datetime64[D]"),
+            "duration_s": np.full(file.size, block["duration_s"][0]),
+            "file": file,
+            "is_sunlit": is_sunlit,
+            "readings": sizes,
+            "has_value": has_value,
+            "is_valid": ~counts.any(axis=1),
+            "is_valid_alone": ~(counts & is_alone).any(axis=1),
+            "failed_tests": _names(applied, states == FAILED),
+            "passed_tests": _names(applied, states == PASSED),
+        }
+        found.append(pl.DataFrame(groups))
+    return places, pl.concat(found).with_columns(
+        pl.when("has_value").then(pl.col("is_valid", "is_valid_alone")).name.keep(),
+        pl.col("failed_tests", "passed_tests").str.extract_all(r"\w+"),
         variable=pl.lit(variable),
-        is_valid=is_valid(*STAGES),
-        is_valid_alone=is_valid("sensor"),
-        failed_tests=listed(FAILED),
-        passed_tests=listed(PASSED),
     )
+
+
+def _grouped(keys: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
+    """Each row's group, and the groups' sizes and keys, in order of time. The first key is the file.
+
+    A year has only hundreds. Runs of like rows are taken first, since they are far fewer to compare.
+    """
+    starts = run_starts(*keys)
+    lengths = np.diff(starts, append=keys[0].size)
+    runs, codes = [key[starts] for key in keys], np.zeros(starts.size, np.int64)
+    for key in runs:  # each is a digit of the code, which is renumbered before it can overflow
+        if (span := int(key.max()) - int(key.min()) + 1) > 1:
+            codes = codes if codes.max() < 2**30 else np.unique(codes, return_inverse=True)[1]
+            codes = codes * span + key - int(key.min())
+    firsts = pl.Series(codes).arg_unique().to_numpy()
+    is_logged, order = runs[0][firsts] != _NO_FILE, np.argsort(codes[firsts])
+    groups = order[codes[firsts][order].searchsorted(codes)]
+    numbers = ((is_logged.cumsum() - 1) * is_logged).astype(np.uint32)
+    sizes = np.bincount(groups, lengths)[is_logged].astype(np.int64)
+    return np.repeat(numbers[groups], lengths), sizes, [key[firsts[is_logged]] for key in runs]
+
+
+def _names(tests: list[QcTest], is_listed: np.ndarray) -> list[str]:
+    names = [test.name for test in tests]
+    return [" ".join(itertools.compress(names, row)) for row in is_listed.tolist()]
 
 
 def _rows(block: pl.DataFrame) -> np.ndarray:

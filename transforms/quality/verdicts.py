@@ -1,7 +1,7 @@
 """Measurements under test: blocks of like readings, with a column `<test>:<variable>` for each verdict.
 
 A verdict is `FAILED`, `PASSED` or `UNTESTED`, and of two the greater prevails. Values stay as they were
-logged; `valid` gives a block without those that failed.
+logged; `without_failed` gives a block of those that are valid.
 """
 
 from collections.abc import Iterable
@@ -34,6 +34,9 @@ class Kind(NamedTuple):
 
 Blocks = dict[Kind, pl.DataFrame]
 """Each is in order of time. Its `row` is the place in the measurements."""
+
+Verdicts = dict[str, np.ndarray]
+"""A block's, by the name of their column."""
 
 
 def blocks_of(measurements: pl.DataFrame, smn: pl.DataFrame) -> Blocks:
@@ -70,40 +73,31 @@ def in_first_place(blocks: list[pl.DataFrame], second: str) -> list[pl.DataFrame
     return [block.drop(first, strict=False).rename({second: first}, strict=False) for block in blocks]
 
 
-def as_verdicts(failed: pl.DataFrame) -> pl.DataFrame:
-    """From columns that are true for a failure, false for a pass and null if not tested."""
-    return failed.select(pl.all().cast(pl.Int8).fill_null(UNTESTED)) if failed.width else failed
-
-
-def with_verdicts(block: pl.DataFrame, verdicts: pl.DataFrame) -> pl.DataFrame:
+def with_verdicts(block: pl.DataFrame, verdicts: Verdicts) -> pl.DataFrame:
     """A test that judges both readings and their days fails a reading if either fails."""
-    again = [name for name in verdicts.columns if name in block]
-    block = (
-        block.with_columns(pl.max_horizontal(block[name], verdicts[name]) for name in again)
-        if again
-        else block
-    )
-    return block.hstack([new for new in verdicts if new.name not in again])
+    again = [name for name in block.columns if name in verdicts]
+    worst = verdicts | {name: np.maximum(verdicts[name], block[name].to_numpy()) for name in again}
+    return (block.drop(again) if again else block).hstack([pl.Series(*column) for column in worst.items()])
+
+
+def without_failed(block: pl.DataFrame, verdicts: Verdicts, tests: Tests) -> pl.DataFrame:
+    """With null for each value that fails an invalidating test. If none does, it is the same block."""
+    failed: dict[str, np.ndarray] = {}
+    for name, states in verdicts.items():
+        test, variable = name.split(":", 1)
+        if tests[test].action == "invalidate" and (where := states == FAILED).any():
+            failed[variable] = failed.get(variable, False) | where
+    kept = [block[name].scatter(np.flatnonzero(where), None) for name, where in failed.items()]
+    return block.with_columns(kept) if kept else block
+
+
+def verdicts_in(block: pl.DataFrame, tests: Iterable[str]) -> Verdicts:
+    names = set(tests)
+    return {name: block[name].to_numpy() for name in block.columns if name.partition(":")[0] in names}
 
 
 def has_failed(block: pl.DataFrame, variable: str, tests: Iterable[str]) -> np.ndarray:
-    worst, known = np.zeros(block.height, np.int8), set(block.columns)
-    for name in (name for test in tests if (name := f"{test}:{variable}") in known):
-        np.maximum(worst, block[name].to_numpy(), out=worst)
-    return worst == FAILED
-
-
-def invalidating(tests: Tests) -> list[str]:
-    return [name for name, test in tests.items() if test.action == "invalidate"]
-
-
-def valid(blocks: Blocks, tests: Tests, *kinds: str) -> Blocks:
-    """The blocks, or those of some kinds, with null for each value that failed an invalidating test."""
-
-    def of(block: pl.DataFrame) -> pl.DataFrame:
-        failed = {name: has_failed(block, name, invalidating(tests)) for name in variables_in(block.columns)}
-        return block.with_columns(
-            pl.when(pl.Series(~where)).then(block[v]) for v, where in failed.items() if where.any()
-        )
-
-    return {kind: of(block) for kind, block in blocks.items() if kind.rows in (kinds or [kind.rows])}
+    failed = np.zeros(block.height, bool)
+    for name in {f"{test}:{variable}" for test in tests}.intersection(block.columns):
+        failed |= block[name].to_numpy() == FAILED
+    return failed

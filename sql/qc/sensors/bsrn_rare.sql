@@ -4,8 +4,10 @@ create or replace macro bsrn_rare(variable, value, cos_zenith, extraterrestrial_
 case variable
     when 'ghi' then value > 1.2 * bsrn_scale + 50
     when 'dhi' then value > 0.75 * bsrn_scale + 30
-    -- The first term spares the power for nearly every reading.
-    when 'dni' then value > 10 and value > 0.95 * extraterrestrial_normal_w_m2 * cos_zenith ^ 0.2 + 10
+    when 'dni' then case
+        when value <= 0.95 * extraterrestrial_normal_w_m2 * cos_zenith + 10 then false  -- quicker, and true of most
+        else value > 0.95 * extraterrestrial_normal_w_m2 * cos_zenith ^ 0.2 + 10
+    end
 end;
 
 insert or replace into internal.rules from rule(

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from heliobase.config.constants import COMPONENTS
+from heliobase.transforms.measurements import run_starts
 
 _STEPS_S = (600, 900, 1200, 1800, 3600)
 _LEAST_COVERAGE = 0.8
@@ -20,7 +21,7 @@ def integrals(block: pl.DataFrame, step_s: float, utc_offset: timedelta, **terms
     """
     offset_s, duration_s = utc_offset.total_seconds(), block["duration_s"].first() or 0.0
     numbers = np.floor((block["middle_s"].to_numpy() + offset_s) / step_s)
-    firsts = np.flatnonzero(np.append(True, numbers[1:] != numbers[:-1]))[: block.height]
+    firsts = run_starts(numbers)
     columns = block.select(term.fill_null(strategy="zero").alias(name) for name, term in terms.items())
     sums = {c.name: np.add.reduceat(c.to_numpy(), firsts, dtype=np.float64) * duration_s for c in columns}
     starts = ((numbers[firsts] * step_s - offset_s) * 1e6).astype("datetime64[us]")

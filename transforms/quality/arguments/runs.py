@@ -14,7 +14,7 @@ from heliobase.config.constants import COMPONENTS, HOUR_S
 from heliobase.config.units import is_irradiance, variables_in
 from heliobase.transforms.geometry import Floats
 from heliobase.transforms.quality.spells import spells_of
-from heliobase.transforms.quality.verdicts import PASSED
+from heliobase.transforms.quality.verdicts import PASSED, Verdicts
 
 Places = NDArray[np.intp]
 Flags = NDArray[np.bool_]
@@ -63,13 +63,12 @@ def runs(block: pl.DataFrame) -> Iterator[pl.DataFrame]:
             )
 
 
-def run_spells(rows: pl.DataFrame, failed: pl.DataFrame, block: pl.DataFrame) -> pl.DataFrame:
+def run_spells(rows: pl.DataFrame, verdicts: Verdicts, block: pl.DataFrame) -> pl.DataFrame:
     """The verdicts on one frame of `runs`, as spells. The block's other readings pass."""
-    states = np.full((failed.width, block.height), PASSED, np.int8)
-    states[:, rows["place"].to_numpy()] = failed.to_numpy().T
-    return spells_of(
-        block, pl.DataFrame(dict(zip(failed.columns, states, strict=True))), duration_s=block["duration_s"][0]
-    )
+    states = {name: np.full(block.height, PASSED, np.int8) for name in verdicts}
+    for name, own in verdicts.items():
+        states[name][rows["place"].to_numpy()] = own
+    return spells_of(block, states, duration_s=block["duration_s"][0])
 
 
 def _steps(rows: pl.DataFrame, variable: str) -> Floats:

@@ -25,13 +25,21 @@ from heliobase.transforms.quality.blame.ratios import cloudless_periods, daily_r
 from heliobase.transforms.quality.blame.steps import stepped_gains
 from heliobase.transforms.quality.detectors.clock.loggers import Logger, loggers_of
 from heliobase.transforms.quality.spells import gathered
-from heliobase.transforms.quality.verdicts import Blocks, in_first_place, second_sensors, valid
+from heliobase.transforms.quality.verdicts import (
+    FAILED,
+    Blocks,
+    Kind,
+    in_first_place,
+    second_sensors,
+    verdicts_in,
+    without_failed,
+)
 
 Detector = TypeVar("Detector", bound=Callable[..., pl.DataFrame])
 
 _EVIDENCE = {
-    "fault": "^bsrn_(possible|rare):dhi.*$",
-    "blame": "^(plane_limits|erratic|impossible_day):poa.*$",
+    "fault": ("bsrn_possible:dhi", "bsrn_rare:dhi"),
+    "blame": ("plane_limits:poa", "erratic:poa", "impossible_day:poa"),
 }
 """Verdicts that a stage's detectors see past: a diffuse sensor without its shade is outside its limits, and
 so is a plane that faces another way."""
@@ -84,11 +92,18 @@ class Arguments:
 
 
 def arguments_of(
-    stage: Stage, measurements: pl.DataFrame, flagged: Blocks, station: Station, tests: Tests
+    stage: Stage, measurements: pl.DataFrame, flagged: Blocks, valid: Blocks, station: Station, tests: Tests
 ) -> Arguments:
-    if stage in _EVIDENCE:
-        flagged = {kind: rows.select(pl.exclude(_EVIDENCE[stage])) for kind, rows in flagged.items()}
-    return Arguments(station, measurements, list(valid(flagged, tests, "sunlit").values()))
+    def seen(kind: Kind) -> pl.DataFrame:
+        verdicts = verdicts_in(flagged[kind], tests) if stage in _EVIDENCE else {}
+        evidence = [name for name in verdicts if name.startswith(_EVIDENCE[stage])]
+        if not any(verdicts[name].max() == FAILED for name in evidence):
+            return valid[kind]
+        return without_failed(
+            flagged[kind], {n: of for n, of in verdicts.items() if n not in evidence}, tests
+        )
+
+    return Arguments(station, measurements, [seen(kind) for kind in valid if kind.rows == "sunlit"])
 
 
 def detector(stage: Stage, variables: list[str], **fields: Any) -> Callable[[Detector], Detector]:

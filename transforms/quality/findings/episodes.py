@@ -8,9 +8,8 @@ import polars as pl
 
 from heliobase.config.constants import COMPONENTS, DAY_S
 from heliobase.config.qc import Tests
-from heliobase.config.units import variables_in
 from heliobase.transforms.quality.spells import ESTIMATES
-from heliobase.transforms.quality.verdicts import Blocks, has_failed
+from heliobase.transforms.quality.verdicts import FAILED, Blocks, has_failed, verdicts_in
 
 _BRIDGE = timedelta(days=10)  # a fault seen again within this is the same one: only sunshine shows most
 _SAME_SHIFT_MIN, _SAME_SHARE = 7.5, 0.4
@@ -45,18 +44,13 @@ def episodes_of(flagged: Blocks, spells: pl.DataFrame, tests: Tests) -> pl.DataF
 def _failures(block: pl.DataFrame, tests: Tests) -> Iterator[pl.DataFrame]:
     """The readings that failed each test which makes findings, but for those whose fault is known."""
     source = pl.col("source") if "source" in block.columns else pl.lit(None, pl.String)
-    rows = block.select("start_utc", "start_local", "duration_s", source=source)
-    for test, variable in ((test, name) for test in tests.values() for name in variables_in(block.columns)):
-        if (
-            test.finding
-            and "{" not in test.finding
-            and f"{test.name}:{variable}" in block
-            and (failed := has_failed(block, variable, [test.name])).any()
-        ):
-            yield rows[
-                np.flatnonzero(failed & ~has_failed(block, variable, set(_KNOWN_FAULTS) - {test.name}))
-            ].with_columns(
-                kind=pl.lit(test.name), variables=pl.lit(variable), least_s=60.0 * test.finding_minutes
+    telling = [name for name, test in tests.items() if test.finding and "{" not in test.finding]
+    for name, states in verdicts_in(block, telling).items():
+        if (failed := states == FAILED).any():
+            test, variable = name.split(":", 1)
+            at = np.flatnonzero(failed & ~has_failed(block, variable, set(_KNOWN_FAULTS) - {test}))
+            yield block.select("start_utc", "start_local", "duration_s", source=source)[at].with_columns(
+                kind=pl.lit(test), variables=pl.lit(variable), least_s=60.0 * tests[test].finding_minutes
             )
 
 

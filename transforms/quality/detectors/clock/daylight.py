@@ -14,6 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from heliobase.config import Station
 from heliobase.config.constants import DAY_S
 from heliobase.transforms.geometry import Floats, with_sun
+from heliobase.transforms.measurements import run_starts
 from heliobase.transforms.quality.detectors.clock.shifts import Offsets
 
 MIRRORED_SHARE = 0.67
@@ -119,13 +120,14 @@ def offsets_of_beam(days: Daylight) -> Offsets:
 
 def _cells(solar_s: Floats, values: Floats, cell_s: float) -> tuple[Floats, Floats, Floats]:
     """The days that have values, and tables by day and cell of the minute of day and the mean value."""
-    firsts = np.flatnonzero(np.diff(np.floor(solar_s / cell_s), prepend=-np.inf) > 0)
+    firsts = run_starts(np.floor(solar_s / cell_s))
     counts = np.diff(firsts, append=values.size)
     time_s = np.add.reduceat(solar_s, firsts) / counts
-    day, row = np.unique(time_s // DAY_S, return_inverse=True)
-    column = (time_s % DAY_S // cell_s).astype(np.intp)
+    days, of_day_s = np.divmod(time_s, DAY_S)
+    day = days[run_starts(days)]
+    at = day.searchsorted(days), (of_day_s // cell_s).astype(np.intp)
     minute, light = np.full((2, day.size, int(np.ceil(DAY_S / cell_s))), np.nan, np.float32)
-    minute[row, column], light[row, column] = time_s % DAY_S / 60, np.add.reduceat(values, firsts) / counts
+    minute[at], light[at] = of_day_s / 60, np.add.reduceat(values, firsts) / counts
     return day, minute, light
 
 

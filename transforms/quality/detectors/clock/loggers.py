@@ -7,7 +7,7 @@ import polars as pl
 
 from heliobase.config import Station
 from heliobase.config.units import is_irradiance, variables_in
-from heliobase.transforms.measurements import short_intervals
+from heliobase.transforms.measurements import durations_of, short_intervals
 from heliobase.transforms.quality.detectors.clock.daylight import Daylight, Trace, daylight_of
 from heliobase.transforms.quality.spells import gathered, within
 
@@ -87,7 +87,7 @@ def exclusion_spells(measurements: pl.DataFrame, station: Station) -> pl.DataFra
     spells, variables = [], variables_in(measurements.columns)
     start_utc = pl.col("start_utc")
     first, last = measurements.select(start_utc.min(), last=start_utc.max() + timedelta(days=1)).row(0)
-    for seconds in measurements["duration_s"].rle().struct.field("value"):
+    for seconds in durations_of(measurements):
         half = timedelta(seconds=seconds / 2)
         spells += [(name, seconds, first, last, False) for name in variables]
         for entry in station.exclusions:
