@@ -63,7 +63,7 @@ def where(words: Words, row: Row) -> str:
 def sentence(words: Words, row: Row) -> str:
     """What its stored message says between the period and the count of days or the lines to paste."""
     told = re.split(r"(?<=\d): ", row["message"].partition("\n\n")[0], maxsplit=1)[-1]
-    return capitalised(words.message(re.sub(r" \([^()]*\d days?\)$", "", told)))
+    return capitalised(words.message(re.sub(r" \([^()]*\d days?\)$", "", told))).replace("`", "")
 
 
 def cost(words: Words, days: float) -> str:

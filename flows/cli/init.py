@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from heliobase.flows.cli.language import language
 from heliobase.flows.cli.options import tell
 
 _FOLDERS = ("stations", "raw/smn")
@@ -22,8 +23,8 @@ def command(folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path()) -
         path = folder / name
         tell(f"{'Kept' if path.exists() else 'Made'} {path}")
         if not path.exists():
-            text = (resources.files("heliobase.config") / "templates" / template).read_text(encoding="utf-8")
-            path.write_text(text, encoding="utf-8")
+            source = resources.files("heliobase.config") / "templates" / language() / template
+            path.write_text(source.read_text(encoding="utf-8"), encoding="utf-8")
     tell(
         "\n1. Put the logger files under raw/, and SMN's under raw/smn/."
         "\n2. Name the station file after your station, and fill it in."

@@ -79,15 +79,18 @@ def test_a_period_that_ends_on_a_bare_date_includes_that_day(tmp_path):
     assert (exclusion.start, exclusion.end) == (datetime(2011, 3, 2), datetime(2011, 3, 3))
 
 
-def test_the_templates_hold_when_uncommented_and_show_the_real_defaults(tmp_path):
+@pytest.mark.parametrize("language", ["en", "es"])
+def test_the_templates_hold_when_uncommented_and_show_the_real_defaults(tmp_path, language):
     def uncommented(name):
-        text = (resources.files("heliobase.config") / "templates" / name).read_text(encoding="utf-8")
+        text = (resources.files("heliobase.config") / "templates" / language / name).read_text(
+            encoding="utf-8"
+        )
         return re.sub(r"^# (?=\[|\w+ = )", "", text, flags=re.MULTILINE)
 
     files = {"heliobase.toml": uncommented("heliobase.toml"), "stations/other_station.toml": SITE}
     project = load_project(write_project(tmp_path, uncommented("station.toml"), files, site=""))
     assert project.stations["luj"].variables == ["ghi", "dni", "poa_east"]
-    assert project.settings.model_dump() == Settings().model_dump()
+    assert project.settings.model_dump() == Settings(report={"language": language}).model_dump()
 
 
 @given(st.sampled_from("+-"), st.integers(0, 14), st.sampled_from([0, 30, 45]))

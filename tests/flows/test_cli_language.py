@@ -23,6 +23,13 @@ def english_in(text):
     )
 
 
+def test_a_project_begun_in_spanish_goes_on_in_spanish(tmp_path, capfd):
+    heliobase(capfd, "init", tmp_path, "--lang", "es")
+    assert "el sur es negativo" in (tmp_path / "stations" / "example.toml").read_text(encoding="utf-8")
+    run = heliobase(capfd, "run", "--direct", "--project", tmp_path)
+    assert run.out and english_in(run.out) == []
+
+
 def test_a_run_and_its_status_speak_spanish_and_store_english(tmp_path, capfd):
     stuck = "".join(f"2020-01-15 {hour}:{tens}0,801.5\n" for hour in range(10, 15) for tens in range(6))
     files = {

@@ -30,7 +30,7 @@ def notices(skipped: Mapping[str, pl.DataFrame]) -> list[str]:
         for stage, lack, reason, model in rows.select("stage", "lack", "reason", "model").iter_rows():
             need = _BRIEFLY.get(lack, reason.removeprefix("needs "))
             if stage == "orientation":
-                parts["best orientations"].append(need)
+                parts["searches for the best orientation"].append(need)
             elif stage == "fit":
                 parts["local fits"].append(need)
             elif model:
