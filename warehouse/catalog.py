@@ -180,11 +180,24 @@ def _define(connection: "duckdb.DuckDBPyConnection", warehouse: Warehouse) -> No
 
 
 def _live(settings: dict[str, Any]) -> list[str]:
+    """Here too a table stands in, for the one view that all the others would bind again."""
     tests = {test["name"]: QcTest(**test) for test in settings["tests"]}
     coverage = [
         f"create macro internal.coverage_{key}() as {float(x)!r};" for key, x in settings["coverage"].items()
     ]
-    return [*coverage, live_macros(tests), sql.script(*sql.names("live"))]
+    verdicts = ", ".join(f'null::boolean as "{name}"' for name in tests)
+    stand_in = (
+        f"create table internal.verdicts as select *, {verdicts} from internal.flagged_readings limit 0;"
+    )
+    below = sql.script(*(name for name in sql.names("live") if name != "live/tables"))
+    return [
+        *coverage,
+        live_macros(tests),
+        stand_in,
+        sql.load("live/tables"),
+        "drop table internal.verdicts;",
+        below,
+    ]
 
 
 def _over_format_1(warehouse: Warehouse, table: str) -> str:
