@@ -23,6 +23,7 @@ Floats = NDArray[np.floating]
 
 _EPHEMERIS_STEP_S = 6 * 3600
 _EPHEMERIS_BLOCK_S = 1461 * _EPHEMERIS_STEP_S  # a year
+_FEW_A_BLOCK = 100
 _RADIANS_PER_S = 2 * np.pi / DAY_S
 _SOLAR_PARALLAX_RAD = math.radians(8.794 / 3600)
 _DEGREES = 180 / math.pi
@@ -113,15 +114,25 @@ def _ephemeris(unix_s: Floats) -> tuple[Floats, Floats, Floats]:
     if unix_s.size == 0:
         return unix_s, unix_s, unix_s
     first, last = (int(moment // _EPHEMERIS_BLOCK_S) for moment in (unix_s.min(), unix_s.max()))
-    nodes, *series = np.hstack([_ephemeris_block(block) for block in range(first, last + 1)])
+    if unix_s.size < _FEW_A_BLOCK * (last - first):  # such as the gaps of a long record
+        before = unix_s // _EPHEMERIS_STEP_S
+        nodes, *series = _ephemeris_at(np.union1d(before, before + 1) * _EPHEMERIS_STEP_S)
+    else:
+        nodes, *series = np.hstack([_ephemeris_block(block) for block in range(first, last + 1)])
     sin_dec, noon_lead, normal = (np.interp(unix_s, nodes, values) for values in series)
     return sin_dec, noon_lead, normal
 
 
 @functools.cache
 def _ephemeris_block(block: int) -> Floats:
-    """The nodes of one block, both ends included, above what `_ephemeris` interpolates."""
-    nodes = block * _EPHEMERIS_BLOCK_S + np.arange(0.0, _EPHEMERIS_BLOCK_S + 1, _EPHEMERIS_STEP_S)
+    """With both of its ends."""
+    return _ephemeris_at(
+        block * _EPHEMERIS_BLOCK_S + np.arange(0.0, _EPHEMERIS_BLOCK_S + 1, _EPHEMERIS_STEP_S)
+    )
+
+
+def _ephemeris_at(nodes: Floats) -> Floats:
+    """The nodes, above what `_ephemeris` interpolates."""
     site = {"lat": 0, "lon": 0, "elev": 0, "pressure": 0, "temp": 0, "atmos_refract": 0}
     solve = functools.partial(_spa().solar_position_numpy, nodes, **site, delta_t=_DELTA_T_S, numthreads=1)
     sidereal_time, right_ascension, declination = solve(sst=True)

@@ -9,6 +9,7 @@ import pvlib
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from polars.testing import assert_frame_equal
 
 from heliobase.transforms.geometry import with_sun
 
@@ -68,3 +69,13 @@ def test_the_day_of_fao_56_example_8():
 def test_no_rows_give_no_rows():
     empty = pl.DataFrame(schema={"start_utc": pl.Datetime("us"), "duration_s": pl.Float64})
     assert with_sun(empty, 0, 0).shape == (0, 10)
+
+
+def test_a_few_moments_far_apart_have_the_sun_that_they_have_among_many():
+    hours = pl.datetime_range(datetime(2018, 1, 1, 0, 7), datetime(2021, 1, 1), "1h", eager=True)
+    many = pl.DataFrame({"start_utc": hours, "duration_s": 3600.0})
+    assert_frame_equal(
+        with_sun(many.gather_every(997), -34.6, -59.1),
+        with_sun(many, -34.6, -59.1).gather_every(997),
+        rel_tol=1e-12,
+    )
