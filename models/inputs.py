@@ -61,7 +61,7 @@ def with_inputs(frame: pl.DataFrame, inputs: Iterable[str]) -> pl.DataFrame:
 
 def _with_input(frame: pl.DataFrame, name: str) -> pl.DataFrame:
     if name in frame.columns:
-        has_nan = frame.schema[name].is_float() and frame[name].is_nan().any()
+        has_nan = frame[name].dtype.is_float() and frame[name].is_nan().any()
         return frame.with_columns(frame[name].fill_nan(None)) if has_nan else frame
     if name in _DEFAULTS:
         return frame.with_columns(pl.lit(_DEFAULTS[name], pl.Float64).alias(name))

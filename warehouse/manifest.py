@@ -4,6 +4,7 @@ A step writes its files as drafts, then the manifest, and then gives the drafts 
 before the manifest leaves the old result whole, and after it the new one, which `repair` puts in place.
 """
 
+import functools
 import json
 import threading
 from collections.abc import Mapping
@@ -34,6 +35,11 @@ Changes = Mapping[tuple[str, str], Result | None]
 """By step and part; None deletes."""
 
 
+@functools.lru_cache(maxsize=4096)  # a run asks for each many times
+def _file_in(folder: Path, step: str, part: str) -> Path:
+    return folder / quote(f"{step}.{part}.parquet", safe="")
+
+
 class Manifest:
     def __init__(self, warehouse: Warehouse, station: str | None) -> None:
         self._warehouse, self._station = warehouse, station
@@ -49,8 +55,7 @@ class Manifest:
         self.exists = self._load()
 
     def path(self, table: str, result: Result) -> Path:
-        name = quote(f"{result.step}.{result.part}.parquet", safe="")
-        return self._warehouse.table_folder(table, self._station) / name
+        return _file_in(self._warehouse.table_folder(table, self._station), result.step, result.part)
 
     def content(self, table: str, result: Result) -> Path:
         """A killed run may have left it as a draft, and another station may read it before the repair."""

@@ -21,11 +21,16 @@ def tune_process() -> None:
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # it would open every installed package's metadata
     gc.set_threshold(50_000)
-    # Collecting at exit is a sixth of a run with nothing new. DuckDB 2.0.0 would call what is left a leak.
-    atexit.register(lambda: None if "duckdb" in sys.modules else gc.freeze())
+    atexit.register(_skip_the_last_collection)
     if sys.platform == "linux":
         with contextlib.suppress(AttributeError):  # not every C library has it
             mallopt = ctypes.CDLL(None).mallopt
             mallopt(_M_ARENA_MAX, 1)
             mallopt(_M_MMAP_THRESHOLD, 32 << 20)
             mallopt(_M_TRIM_THRESHOLD, 256 << 20)
+
+
+def _skip_the_last_collection() -> None:
+    """It would take over a tenth of a second. DuckDB 2.0.0 alone would call what is left a leak."""
+    if getattr(sys.modules.get("duckdb"), "__version__", None) != "2.0.0":
+        gc.freeze()
