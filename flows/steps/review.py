@@ -53,7 +53,7 @@ def review(read: Tables, neighbours: list[pl.DataFrame], station: Station, setti
     every = [found, obstacles, find_drift(runs, years, offset)]
     return {
         "findings": describe(pl.concat(every, how="diagonal_relaxed"), tests, offset),
-        "blamed_periods": blamed,
+        "blamed_periods": blamed.sort(blamed.columns),
         "sensor_levels": years,
         "gaps": find_gaps(read["logged_spans"], station),
         "monthly": months_of(read | {"blamed_periods": blamed}, settings.coverage),
