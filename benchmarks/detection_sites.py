@@ -95,7 +95,7 @@ def run_checks(station: Station, *loggers: pl.DataFrame) -> dict[str, pl.DataFra
         )
     files = pl.DataFrame(dict.fromkeys(("source", "path"), ("first", "second")))
     year = loggers[0]["start_utc"].median().year
-    made = measure_year(station, Settings(), year, intervals, files, _NO_WEATHER)
+    made = dict(measure_year(station, Settings(), year, intervals, files, _NO_WEATHER))
     schemas = {name: polars_schema(all_tables()[name]) for name in READS}
     read = {
         n: conform(made[n], of) if made.get(n, of.to_frame()).height else of.to_frame()

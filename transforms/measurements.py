@@ -82,6 +82,11 @@ def as_day_intervals(dates: pl.DataFrame, station: Station) -> pl.DataFrame:
     return with_times(dates.with_columns(start_utc=start, duration_s=float(DAY_S)), station)
 
 
+def sun_days(year: int, station: Station) -> pl.DataFrame:
+    dates = pl.date_range(date(year, 1, 1), date(year, 12, 31), eager=True)
+    return as_day_intervals(dates.to_frame("date"), station)
+
+
 def calendar(measurements: pl.DataFrame, year: int, station: Station) -> dict[str, pl.DataFrame]:
     """The tables `logged_days`, `sun_hours` and `sun_days`."""
     logged = _logged_days(measurements, station).filter(pl.col("date").dt.year() == year)
@@ -92,11 +97,10 @@ def calendar(measurements: pl.DataFrame, year: int, station: Station) -> dict[st
         - station.utc_offset
     )
     hours = dates.join(pl.DataFrame({"hour": range(24)}), how="cross", maintain_order="left_right")
-    days = pl.date_range(date(year, 1, 1), date(year, 12, 31), eager=True).alias("date").to_frame()
     return {
         "logged_days": logged,
         "sun_hours": with_times(hours.select("date", start_utc=start, duration_s=float(HOUR_S)), station),
-        "sun_days": as_day_intervals(days, station),
+        "sun_days": sun_days(year, station),
     }
 
 

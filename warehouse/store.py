@@ -78,12 +78,13 @@ class StationTables:
         self,
         step: str,
         inputs: str,
-        frames: Mapping[str, pl.DataFrame],
+        frames: Mapping[str, pl.DataFrame] | Iterable[tuple[str, pl.DataFrame]],
         part: str = WHOLE,
         notices: Sequence[str] = (),
     ) -> None:
         """Replace all that this step wrote for this part, or none of it. An empty frame leaves no file."""
-        declared = ((name, self._as_declared(name, frame)) for name, frame in frames.items() if frame.height)
+        named = frames.items() if isinstance(frames, Mapping) else frames
+        declared = ((name, self._as_declared(name, frame)) for name, frame in named if frame.height)
         self._replace(Result(step, part, inputs, {}, list(notices), release()), declared)
         self.written.append((step, part))
 

@@ -10,14 +10,13 @@ from heliobase.warehouse.frames import constant_of, polars_schema
 from heliobase.warehouse.schemas import all_tables
 
 _READ = (
-    "start_local",
-    "duration_s",
-    "sunlit_s",
-    "cos_zenith",
-    "next_hour_s",
-    "next_hour_sunlit_s",
+    "start_local", "duration_s", "sunlit_s", "cos_zenith", "next_hour_s", "next_hour_sunlit_s",
     "next_hour_cos_zenith",
-)
+)  # fmt: skip
+_OF_DAYS = (
+    "logged_days", "sun_hours", "sun_days", "smn_sources", "smn_daily", "spells", "qc_tests",
+    "closure_ratios", "planes", "gap_fillers",
+)  # fmt: skip
 _OF_MONTHS = ("daily", "sun_days", "blamed_periods", "month_readings")
 _STEPS = {
     "hour_radiation": "internal.hour_radiation('irradiance', hour_coverage := $hour)",
@@ -35,9 +34,9 @@ _STEPS = {
 def aggregate(
     valid: Blocks, tables: dict[str, pl.DataFrame], coverage: CoverageSettings
 ) -> dict[str, pl.DataFrame]:
-    """`valid` are the measurements less those that failed, and `tables` those that the macros name."""
+    """`valid` are the measurements less those that failed, and `tables` has those that the macros name."""
     with Engine() as db:
-        db.register_tables(**tables)
+        db.register_tables(**{name: tables[name] for name in _OF_DAYS})
         for name, kind in {"irradiance": "sunlit", "weather": "weather", "whole_days": "daily"}.items():
             _stack(db, name, of_kind(valid, kind))
         if any("wind_direction" in block for block in valid.values()):

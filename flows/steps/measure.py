@@ -1,5 +1,7 @@
 """From stored logger rows to measurements, flags and aggregates, for each local year that has changed."""
 
+import itertools
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import polars as pl
@@ -9,12 +11,12 @@ from heliobase.flows.steps.aggregate import aggregate
 from heliobase.flows.steps.job import Job
 from heliobase.flows.steps.logged import LoggedYears, reach
 from heliobase.flows.steps.outcome import Outcome
-from heliobase.flows.steps.quality import Tables, check, listed, tests_of
+from heliobase.flows.steps.quality import check, listed, tests_of
 from heliobase.flows.steps.smn import weather_of
-from heliobase.flows.steps.threads import side_by_side
+from heliobase.flows.steps.threads import meanwhile, side_by_side
 from heliobase.transforms.align import align
 from heliobase.transforms.instruments.listing import gap_fillers
-from heliobase.transforms.measurements import calendar, measurements_of, planes_of
+from heliobase.transforms.measurements import calendar, measurements_of, planes_of, sun_days
 from heliobase.transforms.quality.arguments.days import smn_measurements
 from heliobase.transforms.quality.findings.episodes import episodes_of
 from heliobase.transforms.quality.findings.gaps import logged_spans
@@ -24,6 +26,7 @@ from heliobase.transforms.quality.stored import stored_tables
 from heliobase.transforms.quality.verdicts import of_kind
 from heliobase.warehouse.errors import DamageError
 from heliobase.warehouse.logger.ledger import Ledger
+from heliobase.warehouse.rules import defined_rules
 
 STEP = "measure"
 
@@ -45,21 +48,23 @@ def measure_station(job: Job, ledger: Ledger, outcome: Outcome) -> None:
             # What is stored for the year may be all that is left of those rows.
             outcome.problems.append(f"{year} is left as it was: {error}")
             return
-        aligned, tables = align(job.station, year, stored, files["path"]), {}
+        aligned = align(job.station, year, stored, files["path"])
         del stored
+        tables: Iterable[tuple[str, pl.DataFrame]] = ()
         # A file that ends on 31 December may turn out to have nothing of the next year.
         if aligned.intervals or aligned.months or smn[year].height:
-            tables = measure_year(
-                job.station, job.project.settings, year, aligned.intervals, files, smn[year]
-            )
-            tables |= {"conflicts": pl.concat(aligned.conflicts)} if aligned.conflicts else {}
+            others = {"conflicts": pl.concat(aligned.conflicts)} if aligned.conflicts else {}
             if aligned.months:
-                tables["month_readings"], said = possible_months(aligned.months, tables["sun_days"])
+                others["month_readings"], said = possible_months(aligned.months, sun_days(year, job.station))
                 aligned.notices += said
-            outcome.years_computed.append(year)
+            made = measure_year(job.station, job.project.settings, year, aligned.intervals, files, smn[year])
+            tables = itertools.chain(made, others.items())
         job.tables.write(STEP, inputs[year], tables, str(year), aligned.notices)
+        outcome.years_computed += [year] if tables else []
 
-    list(side_by_side(compute, stale))
+    if stale:
+        with meanwhile(defined_rules):  # DuckDB starts while the first rows are read
+            list(side_by_side(compute, stale))
     job.tables.keep_only(STEP, map(str, inputs))
     outcome.years_computed.sort()
     outcome.notices += job.tables.notices(STEP)
@@ -72,11 +77,13 @@ def measure_year(
     intervals: dict[float, pl.DataFrame],
     files: pl.DataFrame,
     smn: pl.DataFrame,
-) -> Tables:
-    """A year's tables, from its aligned readings and the days of the station's `smn_stations`."""
+) -> Iterator[tuple[str, pl.DataFrame]]:
+    """A year's tables, from its aligned readings and the days of the station's `smn_stations`.
+
+    They come one by one, so that the readings can be written while DuckDB works on the hours and days.
+    """
     measurements, tests = measurements_of(intervals, files["source"], station), tests_of(settings)
     checked = check(measurements, smn_measurements(smn, station), station, tests)
-    valid = checked.valid
     tables = {
         **calendar(measurements, year, station),
         "smn_sources": smn.select("smn_station", "priority").unique(maintain_order=True),
@@ -84,20 +91,15 @@ def measure_year(
         **checked.fits,
         "episodes": episodes_of(checked.flagged, checked.spells, tests),
         "logged_spans": logged_spans(measurements),
-        "sky_cells": count_sky_cells(of_kind(valid, "sunlit")),
+        "sky_cells": count_sky_cells(of_kind(checked.valid, "sunlit")),
     }
     tables = {name: rows.with_columns(year=year) if rows.height else rows for name, rows in tables.items()}
-    read = {
-        name: tables[name]
-        for name in ("logged_days", "sun_hours", "sun_days", "smn_sources", "spells", "closure_ratios")
-    }
-    read |= {"planes": planes_of(station), "smn_daily": smn, "qc_tests": listed(tests)}
-    read["gap_fillers"] = gap_fillers(station)
-    return (
-        tables
-        | aggregate(valid, read, settings.coverage)
-        | stored_tables(measurements, checked.flagged, tests, files, year)
-    )
+    read = tables | {"planes": planes_of(station), "gap_fillers": gap_fillers(station)}
+    read |= {"smn_daily": smn, "qc_tests": listed(tests)}
+    with meanwhile(aggregate, checked.valid, read, settings.coverage) as aggregated:
+        yield from stored_tables(measurements, checked.flagged, tests, files, year).items()
+        yield from tables.items()
+    yield from aggregated.result().items()
 
 
 def _settings(job: Job, year: int) -> list[Any]:

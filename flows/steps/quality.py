@@ -9,6 +9,7 @@ from heliobase.config import Settings, Station
 from heliobase.config.constants import COMPONENTS, DAY_S, HOUR_S
 from heliobase.config.qc import STAGES, Stage, Tests
 from heliobase.config.units import variables_in
+from heliobase.flows.steps.threads import meanwhile
 from heliobase.transforms.quality.arguments.days import days_of, has_other_days, with_wild_seconds
 from heliobase.transforms.quality.arguments.means import component_means
 from heliobase.transforms.quality.arguments.neighbours import neighbours
@@ -94,30 +95,26 @@ def check(measurements: pl.DataFrame, smn: pl.DataFrame, station: Station, tests
 
 def _readings(db: Engine, stage: Stage, before: Checked) -> Checked:
     """Detectors and rules see the same readings, and a rule may read a detector's verdict."""
-    tests, fits, flagged = before.tests, Tables(), before.flagged
+    tests, fits, flagged, spells, due = before.tests, Tables(), before.flagged, list[pl.DataFrame](), {}
     given = arguments_of(stage, before.measurements, flagged, before.valid, before.station, tests)
-    spells = [detect(stage, given, tests)]
+    with meanwhile(detect, stage, given, tests) as detected:
+        for kind, block in before.valid.items():
+            rules = rules_for(tests, stage, *_LIGHT.get(kind.rows, ()), variables=variables_in(block.columns))
+            due[kind] = [rule for rule in rules if "run" not in rule.applies_to]
+            if on_runs := [rule for rule in rules if "run" in rule.applies_to]:
+                spells += [run_spells(rows, apply_rules(db, on_runs, rows), block) for rows in runs(block)]
     if stage == "blame":
         fits["closure_ratios"] = closure_ratios(given.periods, given.closure, given.gains)
     if stage == "statistics":
         flagged, fits = with_seri_flags(flagged, before.valid)
-    due = {}
-    for kind, block in ((kind, block) for kind, block in before.valid.items() if kind.rows in _LIGHT):
-        rules = rules_for(tests, stage, *_LIGHT[kind.rows], variables=variables_in(block.columns))
-        due[kind] = [rule for rule in rules if "run" not in rule.applies_to]
-        if on_runs := [rule for rule in rules if "run" in rule.applies_to]:
-            spells += [run_spells(rows, apply_rules(db, on_runs, rows), block) for rows in runs(block)]
-    after = replace(before, flagged=flagged).adding(spells, **fits)
+    after = replace(before, flagged=flagged).adding([detected.result(), *spells], **fits)
 
-    def verdicts(kind: Kind) -> Verdicts:
-        block, read = before.valid[kind], {name for rule in due[kind] for name in rule.arguments}
-        rows = block.hstack(neighbours(block)) if "value_before" in read else block
-        found = [name for name in after.flagged[kind].columns if name.partition(":")[0] in read]
-        return apply_rules(
-            db, due[kind], rows.hstack([after.flagged[kind][n] for n in found if n not in block])
-        )
+    def verdicts(kind: Kind, block: pl.DataFrame) -> Verdicts:
+        rows = block.hstack(after.flagged[kind].drop(block.columns))
+        has_neighbours = any("value_before" in rule.arguments for rule in due[kind])
+        return apply_rules(db, due[kind], rows.hstack(neighbours(block)) if has_neighbours else rows)
 
-    return after.judged({kind: verdicts(kind) for kind in due if due[kind]})
+    return after.judged({kind: verdicts(kind, block) for kind, block in before.valid.items() if due[kind]})
 
 
 def _hours(db: Engine, stage: Stage, before: Checked) -> Checked:

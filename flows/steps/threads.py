@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -22,9 +22,9 @@ def side_by_side(work: Callable[[Item], Result], items: Iterable[Item]) -> Itera
 
 
 @contextlib.contextmanager
-def meanwhile(work: Callable[..., object], *arguments: object) -> Iterator[None]:
+def meanwhile(work: Callable[..., Result], *arguments: object) -> Iterator[Future[Result]]:
     """Do the work while the block runs. The block waits for it at its end, and raises what it raised."""
     with ThreadPoolExecutor(1) as thread:
         done = thread.submit(work, *arguments)
-        yield
+        yield done
         done.result()

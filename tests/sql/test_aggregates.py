@@ -53,7 +53,7 @@ def tables(*frames, smn=(), latitude=-34.583, invalidate=()):
     station = make_station(sources=sources, latitude=latitude, planes={"east": {"tilt": 90, "azimuth": 90}})
     settings = Settings(qc={"warn": [name for name in checks_of(Settings()) if name not in invalidate]})
     files = pl.DataFrame({"source": "s0", "path": "s0"})
-    made = measure_year(station, settings, 2020, intervals, files, pl.DataFrame(list(smn), schema))
+    made = dict(measure_year(station, settings, 2020, intervals, files, pl.DataFrame(list(smn), schema)))
     return made | {"monthly": Result(station, made).reviewed["monthly"]}
 
 

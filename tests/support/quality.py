@@ -107,7 +107,7 @@ def check(*loggers, station=LUJAN, weather=None, **qc):
     names = pl.Series([f"log{number}" for number in range(len(loggers))], dtype=pl.String)
     year = (loggers[0]["start_utc"].median() if loggers else weather["date"][0]).year
     files = pl.DataFrame({"source": names, "path": names})
-    return Result(station, measure_year(station, Settings(qc=qc), year, intervals, files, weather))
+    return Result(station, dict(measure_year(station, Settings(qc=qc), year, intervals, files, weather)))
 
 
 def as_source(name, rows):

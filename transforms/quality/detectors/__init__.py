@@ -36,6 +36,7 @@ from heliobase.transforms.quality.verdicts import (
 )
 
 Detector = TypeVar("Detector", bound=Callable[..., pl.DataFrame])
+Value = TypeVar("Value")
 
 _EVIDENCE = {
     "fault": ("bsrn_possible:dhi", "bsrn_rare:dhi"),
@@ -45,6 +46,13 @@ _EVIDENCE = {
 so is a plane that faces another way."""
 
 _DETECTORS: dict[str, tuple[QcTest, Callable[..., pl.DataFrame]]] = {}
+
+
+class _Once(functools.cached_property[Value]):
+    """Without the lock of Python 3.11, on which one year would wait for another's."""
+
+    def __get__(self, instance: Any, owner: Any = None) -> Any:
+        return self if instance is None else vars(instance).setdefault(self.attrname, self.func(instance))
 
 
 @dataclass(frozen=True)
@@ -57,35 +65,35 @@ class Arguments:
     sunlit: list[pl.DataFrame]
     """The irradiance by day that earlier stages left valid: a block for each length of interval."""
 
-    @functools.cached_property
+    @_Once
     def means(self) -> pl.DataFrame:
         return component_means(self.sunlit, self.station.utc_offset)
 
-    @functools.cached_property
+    @_Once
     def loggers(self) -> list[Logger]:
         return loggers_of(self.measurements, self.station)
 
-    @functools.cached_property
+    @_Once
     def periods(self) -> pl.DataFrame:
         return periods_of(self.means, self.station)
 
-    @functools.cached_property
+    @_Once
     def closure(self) -> pl.DataFrame:
         return closure_days(self.periods)
 
-    @functools.cached_property
+    @_Once
     def clear(self) -> pl.DataFrame:
         return cloudless_periods(self.periods, self.closure, self.station)
 
-    @functools.cached_property
+    @_Once
     def halves(self) -> pl.DataFrame:
         return asymmetry(self.clear)
 
-    @functools.cached_property
+    @_Once
     def sunny(self) -> pl.DataFrame:
         return sunny_periods(self.periods, self.clear, self.sunlit, self.station)
 
-    @functools.cached_property
+    @_Once
     def gains(self) -> pl.DataFrame:
         steps = stepped_gains(daily_ratios(self.clear, self.sunny, self.sunlit, self.station))
         return wrong_gains(closure_gains(self.closure), steps, self.periods, self.station)
