@@ -1,5 +1,6 @@
 """From a source's stored rows to its readings: on UTC, and in each variable's own unit."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -66,14 +67,14 @@ def convert(station: Station, year: int, stored: Logged, paths: pl.Series) -> tu
 
 
 def _numbers(cells: pl.Series, variable: str, marks: list[float]) -> pl.Series:
-    """Null for a mark of "no value". Few columns hold one, and their range shows it."""
+    """Null for a mark of "no value". Few columns hold one, and their range and sum show it."""
     numbers = as_numbers(cells, variable)
     low, high = numbers.min(), numbers.max()
     if not isinstance(low, float) or not isinstance(high, float):
         return numbers
-    within = [mark for mark in marks if low <= mark <= high]
-    is_absent = ~numbers.is_finite() | numbers.is_in(within) if within else ~numbers.is_finite()
-    return numbers.set(is_absent.fill_null(False), None) if is_absent.any() else numbers
+    if not (within := [mark for mark in marks if low <= mark <= high]) and math.isfinite(numbers.sum()):
+        return numbers
+    return numbers.set((~numbers.is_finite() | numbers.is_in(within)).fill_null(False), None)
 
 
 def _skipped_by_summer_time(station: Station, year: int, stored: Logged, starts: pl.Series) -> list[str]:

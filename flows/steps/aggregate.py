@@ -18,6 +18,7 @@ _OF_DAYS = (
     "closure_ratios", "planes", "gap_fillers",
 )  # fmt: skip
 _OF_MONTHS = ("daily", "sun_days", "blamed_periods", "month_readings")
+_IS_PLANE = pl.col("variable").str.starts_with(PLANE_PREFIX)
 _STEPS = {
     "hour_radiation": "internal.hour_radiation('irradiance', hour_coverage := $hour)",
     "hour_weather": "internal.hour_weather('weather')",
@@ -51,11 +52,9 @@ def aggregate(
     return {
         "hourly": hourly,
         "daily": daily,
-        "hourly_planes": _planes(hours, "start_utc").rename({"w_m2": "poa_w_m2"}),
-        "daily_planes": _planes(days, "date").rename({"mj_m2": "poa_mj_m2"}),
-        "daily_sensors": days.filter(~pl.col("variable").str.starts_with(PLANE_PREFIX)).sort(
-            "variable", "date"
-        ),
+        "hourly_planes": _planes(hours).sort("plane", "start_utc").rename({"w_m2": "poa_w_m2"}),
+        "daily_planes": _planes(days).sort("plane", "date").rename({"mj_m2": "poa_mj_m2"}),
+        "daily_sensors": days.remove(_IS_PLANE).sort("variable", "date"),
     }
 
 
@@ -80,9 +79,5 @@ def _stack(db: Engine, name: str, blocks: list[pl.DataFrame]) -> None:
     db.connection.execute(f"create temp view {name} as {' union all '.join(selects)}")
 
 
-def _planes(rows: pl.DataFrame, time: str) -> pl.DataFrame:
-    variable = pl.col("variable").str
-    planes = rows.filter(variable.starts_with(PLANE_PREFIX)).with_columns(
-        plane=variable.strip_prefix(PLANE_PREFIX)
-    )
-    return planes.sort("plane", time)
+def _planes(rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.filter(_IS_PLANE).with_columns(plane=pl.col("variable").str.strip_prefix(PLANE_PREFIX))

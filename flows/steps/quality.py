@@ -49,11 +49,14 @@ class Checked:
     """The same blocks with no verdicts, and null for each value that has failed an invalidating test."""
     spells: pl.DataFrame = field(default_factory=SPELL.to_frame)
     fits: Tables = field(default_factory=dict)
+    hours: pl.DataFrame | None = None
+    """The components' hourly means, for as long as no more of their readings fail."""
 
     def judged(self, verdicts: dict[Kind, Verdicts]) -> "Checked":
         flagged = {kind: with_verdicts(self.flagged[kind], new) for kind, new in verdicts.items() if new}
         valid = {kind: without_failed(self.valid[kind], verdicts[kind], self.tests) for kind in flagged}
-        return replace(self, flagged=self.flagged | flagged, valid=self.valid | valid)
+        hours = self.hours if all(block is self.valid[kind] for kind, block in valid.items()) else None
+        return replace(self, flagged=self.flagged | flagged, valid=self.valid | valid, hours=hours)
 
     def adding(self, spells: Iterable[pl.DataFrame], **fits: pl.DataFrame) -> "Checked":
         """With these spells, whose verdicts go to the readings in them."""
@@ -122,11 +125,11 @@ def _hours(db: Engine, stage: Stage, before: Checked) -> Checked:
     components = {name for block in sunlit for name in COMPONENTS if name in block.columns}
     if not rules or len(components) < 2:
         return before
-    hours = component_means(sunlit, before.station.utc_offset, HOUR_S)
+    if (hours := before.hours) is None:
+        before = replace(before, hours=(hours := component_means(sunlit, before.station.utc_offset, HOUR_S)))
     if stage == "statistics":
-        hours, fits["younes_envelopes"] = with_younes_envelope(
-            hours, before.tests["younes_envelope"].thresholds
-        )
+        limits = before.tests["younes_envelope"].thresholds
+        hours, fits["younes_envelopes"] = with_younes_envelope(hours, limits)
     return before.adding([spells_of(hours, apply_rules(db, rules, hours))], **fits)
 
 

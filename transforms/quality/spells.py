@@ -12,6 +12,7 @@ import polars as pl
 
 from heliobase.config.constants import DAY_S
 from heliobase.config.qc import Tests
+from heliobase.transforms.measurements import run_starts
 from heliobase.transforms.quality.verdicts import FAILED, UNTESTED, Blocks, Kind, Verdicts
 
 ESTIMATES = ("gain", "tilt_deg", "azimuth_deg")
@@ -53,9 +54,7 @@ def spells_of(rows: pl.DataFrame, failed: pl.DataFrame | Verdicts, **labels: obj
     if not failed or rows.is_empty():
         return _NONE
     states = np.array(list(failed.values()))
-    is_first = np.ones(states.shape, bool)
-    is_first[:, 1:] = states[:, 1:] != states[:, :-1]
-    firsts = np.flatnonzero(is_first)
+    firsts = np.concatenate([run_starts(own) + n * rows.height for n, own in enumerate(states)])
     is_tested = states.ravel()[firsts] != UNTESTED
     column, first = np.divmod(firsts[is_tested], rows.height)
     last = (np.append(firsts[1:], states.size)[is_tested] - 1) % rows.height
@@ -85,12 +84,8 @@ def verdicts_of(spells: pl.DataFrame, blocks: Blocks, tests: Tests) -> dict[Kind
 
         @functools.cache
         def others(variable: str, source: str | None) -> np.ndarray:
-            is_other = block[variable].is_null()
-            return (
-                (is_other | (block[f"source:{variable}"] != source) if source else is_other)
-                .arg_true()
-                .to_numpy()
-            )
+            is_other = block[f"source:{variable}"] != source if source else False
+            return (block[variable].is_null() | is_other).arg_true().to_numpy()
 
         for test, variable, source, duration_s, own in groups:
             is_its = duration_s == kind.duration_s if duration_s else kind.duration_s < DAY_S
@@ -124,6 +119,5 @@ def _states(places: np.ndarray, failed: np.ndarray, size: int) -> np.ndarray:
         starts, ends = np.sort(spells, axis=1)
         return starts.searchsorted(edges, "right") > ends.searchsorted(edges, "right")
 
-    return np.repeat(
-        np.int8(UNTESTED) + is_in(places) + is_in(places[:, failed]), np.diff(edges, append=size)
-    )
+    states = np.int8(UNTESTED) + is_in(places) + is_in(places[:, failed])
+    return np.repeat(states, np.diff(edges, append=size))

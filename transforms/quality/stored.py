@@ -47,7 +47,7 @@ def stored_tables(
         if with_seri := [block for block in own if f"seri_flag:{variable}" in block.columns]:
             seri = np.zeros(measurements.height, np.uint8)
             for block in with_seri:
-                seri[_rows(block)] = block[f"seri_flag:{variable}"].to_numpy()
+                seri[block["row"].to_numpy()] = block[f"seri_flag:{variable}"].to_numpy()
             columns["seri"] = pl.when(pl.Series(seri > 0)).then(pl.Series(seri))
         added |= {f"{variable}_{key}": of for key, of in columns.items()}
     stacked = {name: pl.concat(of) for name, of in (("named_readings", named), ("flags", flags)) if of}
@@ -70,7 +70,7 @@ def _flag_groups(
             *(block[f"{test.name}:{variable}"] for test in applied),
         ]
         numbers, sizes, (file, month, is_sunlit, has_value, *verdicts) = _grouped(list(map(np.asarray, keys)))
-        places[_rows(block)] = numbers + sum(map(len, found))
+        places[block["row"].to_numpy()] = numbers + sum(map(len, found))
         states = np.array(verdicts).reshape(len(applied), file.size).T
         counts = np.array([test.action == "invalidate" for test in applied], bool) & (states == FAILED)
         is_alone = np.array([test.stage == "sensor" for test in applied], bool)
@@ -117,7 +117,3 @@ def _grouped(keys: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray, list[np.nd
 def _names(tests: list[QcTest], is_listed: np.ndarray) -> list[str]:
     names = [test.name for test in tests]
     return [" ".join(itertools.compress(names, row)) for row in is_listed.tolist()]
-
-
-def _rows(block: pl.DataFrame) -> np.ndarray:
-    return block["row"].to_numpy().astype(np.intp)

@@ -44,9 +44,7 @@ def blocks_of(measurements: pl.DataFrame, smn: pl.DataFrame) -> Blocks:
 
     def block(where: pl.Series, names: Iterable[str]) -> pl.DataFrame:
         logged = [name for name in names if (measurements[origin(name)].is_not_null() & where).any()]
-        own = [
-            column for column in numbered.columns for v in logged if v in {column, column.partition(":")[2]}
-        ]
+        own = [column for column in numbered.columns if column.split(":", 1)[-1] in logged]
         return numbered.select(*_OF_EVERY_BLOCK, *own, *map(origin, logged)).filter(where & bool(logged))
 
     blocks, is_sunlit = {}, measurements["sunlit_s"] > 0

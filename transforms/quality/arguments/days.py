@@ -19,13 +19,9 @@ _OFFSET_W_M2 = 30  # no reading that a zero offset could explain counts as wild
 _LIMITS = ("bsrn_possible", "bsrn_rare", "plane_limits")
 _KNOWN_FAULTS = ("exclusion", "clock_shift", "stuck", "swapped_columns")
 _SUN = (
-    "start_utc",
-    "duration_s",
-    "sunlit_s",
-    "extraterrestrial_w_m2",
-    "extraterrestrial_normal_w_m2",
+    "start_utc", "duration_s", "sunlit_s", "extraterrestrial_w_m2", "extraterrestrial_normal_w_m2",
     "altitude_m",
-)
+)  # fmt: skip
 
 
 def smn_measurements(days: pl.DataFrame, station: Station) -> pl.DataFrame:
@@ -105,23 +101,14 @@ def with_wild_seconds(days: pl.DataFrame, flagged: Blocks, station: Station) -> 
     names, each = list(filter(is_irradiance, variables_in(days.columns))), []
     for block, name in ((b, n) for b in of_kind(flagged, "sunlit", "dark") for n in variables_in(b.columns)):
         if (is_outside := has_failed(block, name, _LIMITS)).any():
-            value, rows = (
-                pl.col(name),
-                block[np.flatnonzero(is_outside & ~has_failed(block, name, _KNOWN_FAULTS))],
-            )
+            value = pl.col(name)
+            rows = block[np.flatnonzero(is_outside & ~has_failed(block, name, _KNOWN_FAULTS))]
             is_wild = value.abs() > _OFFSET_W_M2
             if name[:3] == "dhi":  # what the global could be is lost shade, and no nonsense
                 is_wild &= (value < 0) | (value > 1.2 * pl.col("extraterrestrial_w_m2"))
             terms = {f"all:{name}": is_wild, f"lit:{name}": is_wild & (pl.col("sunlit_s") > 0)}
-            each.append(
-                integrals(
-                    rows,
-                    DAY_S,
-                    station.utc_offset,
-                    **terms,
-                    full=is_wild & (pl.col("solar_altitude_deg") > 4),
-                )
-            )
+            terms["full"] = is_wild & (pl.col("solar_altitude_deg") > 4)
+            each.append(integrals(rows, DAY_S, station.utc_offset, **terms))
     days = days.join(added_up(each, DAY_S).drop("duration_s"), "start_utc", "left", maintain_order="left")
 
     def seconds(name: str) -> pl.Expr:

@@ -58,22 +58,17 @@ def component_means(
         terms["overhang"] = from_middle_s.abs() > (step - pl.col("duration_s")) / 2 + 60
 
     def of(block: pl.DataFrame) -> pl.DataFrame:
-        its = {
-            name: term for name, term in terms.items() if set(term.meta.root_names()) <= set(block.columns)
-        }
+        its = {name: x for name, x in terms.items() if set(x.meta.root_names()) <= set(block.columns)}
         return integrals(block, step, utc_offset, **its)
 
     def mean(name: str, sensor: str) -> pl.Expr:
         covered_s = pl.col(f"coverage:{sensor}")
         return pl.when(covered_s >= _LEAST_COVERAGE * step).then(pl.col(name) / covered_s)
 
-    sums, coverages = (
-        added_up(list(map(of, blocks)), step),
-        [pl.col(f"coverage:{c}") / step for c in COMPONENTS],
-    )
-    return sums.with_columns(
-        pl.lit(0.0).alias(name) for name in {*terms, "overhang"} - set(sums.columns)
-    ).select(
+    sums = added_up(list(map(of, blocks)), step)
+    absent = [pl.lit(0.0).alias(name) for name in {*terms, "overhang"} - set(sums.columns)]
+    coverages = [pl.col(f"coverage:{name}") / step for name in COMPONENTS]
+    return sums.with_columns(absent).select(
         "start_utc",
         "duration_s",
         pl.col(_SUN) / pl.col("seconds"),

@@ -10,23 +10,19 @@ _PLACES = {"value_2_before": 2, "value_before": 1, "value_after": -1, "value_2_a
 
 def neighbours(block: pl.DataFrame) -> pl.DataFrame:
     """`value_before:<variable>` and the like, up to two readings away; null across a gap."""
-    middle_s, seconds, columns = block["middle_s"].to_numpy(), block["duration_s"][0], {}
-    near = {}
-    for by in (1, 2):
-        is_near = np.pad(middle_s[by:] - middle_s[:-by] < (by + 0.5) * seconds, by)
-        near[by], near[-by] = pl.Series(is_near[: block.height]), pl.Series(is_near[-block.height :])
+    middle, seconds, columns = pl.col("middle_s"), block["duration_s"][0], {}
+    middle_s = block["middle_s"].to_numpy()
+    behind = {by: np.pad(middle_s[by:] - middle_s[:-by] < (by + 0.5) * seconds, by) for by in (1, 2)}
     # Where two loggers of one interval stamp different minutes, each has the other's rows between its own.
     alternate = (np.diff(middle_s) < 0.9 * seconds).any()
-    middle = pl.col("middle_s")
     for variable in variables_in(block.columns):
-        padded = pl.concat(
-            [block[variable].clear(2), block[variable], block[variable].clear(2)], rechunk=True
-        )
+        padded = block[variable].clear(2).append(block[variable]).extend_constant(None, 2).rechunk()
         for name, by in _PLACES.items():
             if alternate:
-                is_beside = (middle - middle.shift(by)).abs() < (abs(by) + 0.5) * seconds
-                value = pl.when(is_beside).then(pl.col(variable).shift(by)).over(pl.col(variable).is_null())
+                is_near = (middle - middle.shift(by)).abs() < (abs(by) + 0.5) * seconds
+                value = pl.when(is_near).then(pl.col(variable).shift(by)).over(pl.col(variable).is_null())
             else:  # slices share their memory, where shifts would be copies
-                value = pl.when(near[by]).then(padded.slice(2 - by, block.height))
+                near = pl.Series(behind[abs(by)][max(-by, 0) :][: block.height])
+                value = pl.when(near).then(padded.slice(2 - by, block.height))
             columns[f"{name}:{variable}"] = value
     return block.select(**columns)

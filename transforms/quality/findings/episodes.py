@@ -19,20 +19,11 @@ _ORDER = pl.col("variables").replace_strict(COMPONENTS, range(3), default=3, ret
 
 def episodes_of(flagged: Blocks, spells: pl.DataFrame, tests: Tests) -> pl.DataFrame:
     """A year's rows of `episodes`: the spells that have an amount, and the days on which a test failed."""
+    alike = ("kind", "source", "start_utc", "end_utc", "days", "amount", "unit", *ESTIMATES)
     measured = (
         spells.drop_nulls("amount")
         .rename({"test": "kind", "variable": "variables"})
-        .group_by(
-            "kind",
-            "source",
-            "start_utc",
-            "end_utc",
-            "days",
-            "amount",
-            "unit",
-            *ESTIMATES,
-            maintain_order=True,
-        )
+        .group_by(*alike, maintain_order=True)
         .agg(pl.col("variables").unique(maintain_order=True).str.join(", "))
     )
     failures = [rows for block in flagged.values() for rows in _failures(block, tests)]
@@ -62,14 +53,8 @@ def _failed_days(failures: pl.DataFrame) -> pl.DataFrame:
         .group_by(*keys, "least_s", date=pl.col("start_local").dt.date())
         .agg(pl.min("start_utc"), pl.max("end_utc"), seconds.sum())
         .filter(seconds >= pl.col("least_s"))
-        .select(
-            *keys,
-            "start_utc",
-            "end_utc",
-            days=1,
-            amount=seconds.clip(upper_bound=DAY_S) / 3600,
-            unit=pl.lit("h"),
-        )
+        .with_columns(days=1, amount=seconds.clip(upper_bound=DAY_S) / 3600, unit=pl.lit("h"))
+        .drop("least_s", "date", "duration_s")
     )
 
 

@@ -34,15 +34,8 @@ def count_sky_cells(sunlit: list[pl.DataFrame]) -> pl.DataFrame:
     block, variable = next(choices, (None, ""))
     if block is None:
         return pl.DataFrame()
-    sun = (
-        "start_utc",
-        "start_local",
-        "solar_altitude_deg",
-        "solar_azimuth_deg",
-        "extraterrestrial_w_m2",
-        "cos_zenith",
-    )
-    rows = block.select(*sun, *{variable, "ghi"} & set(block.columns))
+    sun = ("solar_altitude_deg", "solar_azimuth_deg", "extraterrestrial_w_m2", "cos_zenith")
+    rows = block.select("start_utc", "start_local", *sun, *{variable, "ghi"} & set(block.columns))
     rows = rows.gather_every(max(int(_SAMPLE_S // block["duration_s"][0]), 1))
     altitude = pl.col("solar_altitude_deg")
     is_sunny_day = pl.col("shines").filter(altitude > 10).mean().over("date") >= _SUNNY_SHARE

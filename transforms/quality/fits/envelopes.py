@@ -61,14 +61,7 @@ def with_sunshine_lines(days: pl.DataFrame, limits: Mapping[str, float]) -> tupl
             residual = np.where(known, y - intercept - slope * x, np.nan)
             rmse = np.sqrt(np.mean(residual[known] ** 2))
             distance = residual / max(rmse, 1e-9)
-            lines.append(
-                {
-                    "variable": name,
-                    "days": int(known.sum()),
-                    "intercept": intercept,
-                    "slope": slope,
-                    "rmse": rmse,
-                }
-            )
+            line = {"intercept": intercept, "slope": slope, "rmse": rmse}
+            lines.append({"variable": name, "days": int(known.sum()), **line})
         days = days.with_columns(pl.Series(f"sunshine_residual:{name}", distance, nan_to_null=True))
     return days, pl.DataFrame(lines)

@@ -69,9 +69,9 @@ def daylight_of(trace: Trace, station: Station) -> Daylight:
     clear, day_min = _clear_days(declination, station.latitude, cell_s)
     # Night is the darkest part of what was logged. Of a logger that sleeps through it, that part is the dawn,
     # and the darkest dawn of the fortnight stands for it.
-    ordered, is_awake = np.sort(light, axis=1), (~np.isnan(light)).sum(axis=1) * cell_s / 60 > day_min + 180
+    ordered, logged_min = np.sort(light, axis=1), (~np.isnan(light)).sum(axis=1) * cell_s / 60
+    is_awake, begins_dark = logged_min > day_min + 180, logged_min > day_min + 20
     dawns = sliding_window_view(np.pad(ordered[:, 0], _ZERO_DAYS // 2, "edge"), _ZERO_DAYS).min(axis=1)
-    begins_dark = (~np.isnan(light)).sum(axis=1) * cell_s / 60 > day_min + 20
     asleep = np.where(begins_dark, np.minimum(ordered[:, 0], dawns + 1), np.minimum(ordered[:, 0], 0))
     night = np.nan_to_num(np.where(is_awake, ordered[:, light.shape[1] // 12], asleep))
     light = np.maximum(light - np.where(np.abs(night) < 30, night, 0)[:, None], 0)
@@ -110,10 +110,8 @@ def offsets_from_sun(days: Daylight) -> Offsets:
 def offsets_of_beam(days: Daylight) -> Offsets:
     """Of DNI: the middle between the first sunshine and the last, on days that have it at both ends."""
     is_lit = days.light > _SUNNY_W_M2
-    first, last = (
-        np.where(is_lit, days.from_noon_min, 720).min(axis=1),
-        np.where(is_lit, days.from_noon_min, -720).max(axis=1),
-    )
+    first = np.where(is_lit, days.from_noon_min, 720).min(axis=1)
+    last = np.where(is_lit, days.from_noon_min, -720).max(axis=1)
     is_whole = last - first > days.day_min - 70
     return Offsets(days.day, np.where(is_whole, (first + last) / 2, np.nan), np.ones(days.day.size))
 

@@ -33,11 +33,8 @@ class Logger:
         if name == self.variable or name not in self.variables:
             return None
         rows = self.readings.select("middle_s", name).drop_nulls().collect()
-        return (
-            Trace(rows["middle_s"].to_numpy(), rows[name].to_numpy(), self.trace.duration_s)
-            if rows.height
-            else None
-        )
+        middle_s, values = (column.to_numpy() for column in rows)
+        return Trace(middle_s, values, self.trace.duration_s) if rows.height else None
 
     def spell(self, variable: str, **columns: object) -> pl.DataFrame:
         """A spell of one of its variables; of the whole year, unless `columns` say otherwise."""
@@ -68,17 +65,8 @@ def loggers_of(measurements: pl.DataFrame, station: Station) -> list[Logger]:
                 if rows.height:
                     trace = Trace(rows["middle_s"].to_numpy(), rows[name].to_numpy(), seconds)
                     daylight = daylight_of(trace, station) if name in {"ghi", "dhi"} else None
-                    loggers.append(
-                        Logger(
-                            source,
-                            list(own),
-                            year,
-                            name,
-                            trace,
-                            daylight,
-                            measurements.lazy().filter(own[name]),
-                        )
-                    )
+                    readings = measurements.lazy().filter(own[name])
+                    loggers.append(Logger(source, list(own), year, name, trace, daylight, readings))
     return sorted(loggers, key=lambda logger: logger.daylight is None)
 
 
