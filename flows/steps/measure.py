@@ -24,9 +24,9 @@ from heliobase.transforms.quality.findings.horizon import count_sky_cells
 from heliobase.transforms.quality.months import possible_months
 from heliobase.transforms.quality.stored import stored_tables
 from heliobase.transforms.quality.verdicts import of_kind
+from heliobase.warehouse.engine import start_ahead
 from heliobase.warehouse.errors import DamageError
 from heliobase.warehouse.logger.ledger import Ledger
-from heliobase.warehouse.rules import defined_rules
 
 STEP = "measure"
 
@@ -42,6 +42,7 @@ def measure_station(job: Job, ledger: Ledger, outcome: Outcome) -> None:
 
     def compute(year: int) -> None:
         job.say(f"checking {year} ({stale.index(year) + 1} of {len(stale)})")
+        start_ahead()
         try:
             stored, files = logged.read(year)
         except DamageError as error:
@@ -62,9 +63,7 @@ def measure_station(job: Job, ledger: Ledger, outcome: Outcome) -> None:
         job.tables.write(STEP, inputs[year], tables, str(year), aligned.notices)
         outcome.years_computed += [year] if tables else []
 
-    if stale:
-        with meanwhile(defined_rules):  # DuckDB starts while the first rows are read
-            list(side_by_side(compute, stale))
+    list(side_by_side(compute, stale))
     job.tables.keep_only(STEP, map(str, inputs))
     outcome.years_computed.sort()
     outcome.notices += job.tables.notices(STEP)
