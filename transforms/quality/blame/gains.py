@@ -20,6 +20,7 @@ _RUN = pl.Schema(
     {"kind": pl.String(), "variable": pl.String(), "first": pl.Date(), "last": pl.Date(), "days": pl.Int32()}
     | {"gain": pl.Float64(), "failed": pl.Boolean()}
 )
+_LEAST_WEIGHT = 10  # a day that leaves a gain 30 % in doubt, as an overcast one does DNI's, shows none
 _PASSING_DAYS = 7
 _BETTER = 0.7  # the share of a step's misfit that another course must stay under
 _SAME_LEVEL = 0.05
@@ -49,10 +50,11 @@ def closure_gains(closure: pl.DataFrame) -> pl.DataFrame:
         def log_gain(term: str) -> pl.Expr:
             return (1 if sensor == "ghi" else -1) * pl.col(term).clip(-0.99).log1p()
 
+        shown = pl.when(pl.col(f"weight:{sensor}") > _LEAST_WEIGHT).then(log_gain(f"excess:{sensor}"))
         return closure.select(
             "date",
             variable=pl.lit(sensor),
-            log_gain=log_gain(f"excess:{sensor}"),
+            log_gain=shown.forward_fill().backward_fill().fill_null(0),
             weight=f"weight:{sensor}",
             level=pl.when(fault=sensor).then(log_gain("size")),
             usual=log_gain("usual:dhi"),
