@@ -35,6 +35,7 @@ from heliobase.warehouse.disk import is_passing
 from heliobase.warehouse.errors import DamageError, WarehouseError
 from heliobase.warehouse.fingerprints import fingerprint
 from heliobase.warehouse.layout import Warehouse
+from heliobase.warehouse.logger.ledger import Ledger
 from heliobase.warehouse.logger.listing import list_files
 from heliobase.warehouse.store import StationTables
 
@@ -161,8 +162,7 @@ def measure(plan: Plan, outcome: Outcome, say: Say = quietly) -> Outcome:
         if plan.ingest:
             ingest_station(job, ledger, outcome)
         list_files(job.tables, ledger, job.station.sources)
-        ledger.sweep()
-        with meanwhile(index_logger_values, job, ledger):
+        with meanwhile(_index_and_sweep, job, ledger):
             measure_station(job, ledger, outcome)
     return outcome
 
@@ -215,6 +215,11 @@ def failure_recorded(outcome: Outcome) -> Iterator[None]:
     except Exception as error:
         log.exception("A fault in heliobase itself stopped %s", outcome.station or "the SMN files")
         outcome.failure = f"{type(error).__name__}: {error}"
+
+
+def _index_and_sweep(job: Job, ledger: Ledger) -> None:
+    index_logger_values(job, ledger)
+    ledger.sweep()  # only now does no view name the parts that were replaced
 
 
 @contextlib.contextmanager

@@ -9,13 +9,15 @@ import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import polars as pl
 
 from heliobase.warehouse.parquet import to_parquet
 
 _RENAME_WAITS_S = (0.05, 0.2, 1, 3)
+
+Result = TypeVar("Result")
 
 _PASSING = {
     *("EAGAIN", "EBUSY", "EINTR", "EIO", "ENOLCK", "ESTALE", "ETIMEDOUT"),
@@ -61,11 +63,11 @@ def write_draft(path: Path, content: bytes | memoryview) -> "Checksum":
 
 
 def rename(old: Path, new: Path) -> None:
-    _patiently(lambda: old.replace(new))
+    patiently(lambda: old.replace(new))
 
 
 def delete(path: Path) -> None:
-    _patiently(lambda: path.unlink(missing_ok=True))
+    patiently(lambda: path.unlink(missing_ok=True))
 
 
 def write_json(path: Path, content: Any) -> None:
@@ -83,15 +85,15 @@ def sync_folder(folder: Path) -> None:
             os.close(descriptor)
 
 
-def _patiently(change: Callable[[], object]) -> None:
-    """Windows refuses to replace or delete a file that a query or a virus scanner is reading; that passes."""
+def patiently(action: Callable[[], Result]) -> Result:
+    """Windows refuses to replace or delete a file that a query or a virus scanner is reading, and to read one
+    that is being replaced; that passes."""
     for wait_s in _RENAME_WAITS_S:
         try:
-            change()
-            return
+            return action()
         except PermissionError:
             time.sleep(wait_s)
-    change()
+    return action()
 
 
 @dataclass(frozen=True)

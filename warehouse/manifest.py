@@ -14,7 +14,7 @@ from urllib.parse import quote, unquote
 
 import polars as pl
 
-from heliobase.warehouse.disk import Checksum, delete, rename, write_json
+from heliobase.warehouse.disk import Checksum, delete, patiently, rename, write_json
 from heliobase.warehouse.layout import Warehouse
 
 
@@ -124,7 +124,7 @@ class Manifest:
 
     def _load(self) -> bool:
         try:
-            saved = json.loads(self._file.read_bytes())
+            saved = json.loads(patiently(self._file.read_bytes))
             if isinstance(saved, list):  # format 1
                 has_files = any("files" in result["files"] for result in saved)
                 saved = {"ledger_revision": int(has_files), "is_unfinished": False, "results": saved}

@@ -20,15 +20,19 @@ radiation as (
 ),
 
 -- A sensor that is blamed for a quarter of the month, and whose days were not made from the other two instead.
+-- Either they are missing, or they count and make the month suspect.
 blames as (
-    select station, month, string_agg(blame, ' ' order by blame) as blame
+    select station, month, string_agg(blame, ' ' order by blame) as blame, bool_or(counts) as counts_blamed
     from (
-        select its_days.station, month, format('{} is blamed for {}.', upper(variable), kind) as blame
+        select
+            its_days.station,
+            month,
+            format('{} is blamed for {}.', upper(variable), kind) as blame,
+            count(case variable when 'ghi' then ghi_mj_m2 when 'dni' then dni_mj_m2 else dhi_mj_m2 end) > 7 as counts
         from its_days
         inner join blamed_periods as blamed
             on blamed.station = its_days.station and date between first_date and last_date
-        where not coalesce(contains(by_closure, variable), false)
-            and case variable when 'ghi' then ghi_mj_m2 when 'dni' then dni_mj_m2 when 'dhi' then dhi_mj_m2 end >= 0
+        where variable in ('ghi', 'dni', 'dhi') and not coalesce(contains(by_closure, variable), false)
         group by all
         having count(*) > 7
     )
@@ -76,7 +80,7 @@ select
     means.* exclude (station, month, length, needed, paired_kd, suspect_days),
     by_closure,
     adjusted,
-    suspect_days > 7 or blame is not null as is_suspect,
+    suspect_days > 7 or coalesce(counts_blamed, false) as is_suspect,
     nullif(concat_ws(
         ' ', lacks, blame, case when suspect_days > 7 then format('The components disagree on {} days.', suspect_days) end
     ), '') as note

@@ -90,6 +90,16 @@ def test_a_step_is_measured_against_days_that_have_a_fault_of_their_own(name, ga
     assert abs(found["start_utc"].item() - day(40)) < timedelta(days=3)
 
 
+@pytest.mark.parametrize(("always", "then"), [("ghi", "dni"), ("ghi", "dhi"), ("dhi", "dni")])
+def test_two_wrong_gains_at_once_are_both_blamed_and_give_no_mean(always, then):
+    rows = faults.miscalibrate(weeks().with_columns(pl.col(always) * 0.87), day(31), day(61), then, 0.8)
+    result = run(rows)
+    assert sorted(result.blame) == sorted([("calibration_step", always), ("calibration_step", then)])
+    april = result.reviewed["monthly"].row(1, named=True)
+    assert (april[f"{always}_mj_m2"], april[f"{then}_mj_m2"]) == (None, None)
+    assert f"{always.upper()} is blamed for calibration_step." in april["note"]
+
+
 def test_a_fault_of_ghi_is_no_evidence_against_the_diffuse_sensor():
     result = run(faults.miscalibrate(weeks(), day(50), END, "ghi", offset=-15))
     assert {name for _, name in result.blame} == {"ghi"}

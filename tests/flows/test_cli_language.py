@@ -7,6 +7,7 @@ import sys
 import pytest
 
 import heliobase as api
+from heliobase.config.messages import translate
 from heliobase.flows.cli import build_app
 from support.projects import SITE, heliobase, source, write_project
 
@@ -21,6 +22,18 @@ def english_in(text):
     return ENGLISH.findall(
         re.sub(r"'[^'\n]*'|\"[^\"\n]*\"|`[^`\n]*`|--[\w-]+|^    \S+ =.*", "", text, flags=re.M)
     )
+
+
+@pytest.mark.parametrize(
+    "notice",
+    [
+        "Left out of fits and scores as suspect or blamed: 22 % of hourly separation, 26 % of daily diffuse.",
+        "Skipped some models (need Tmax and Tmin), local fits (need whole months) and searches for the best "
+        "orientation (need whole months). See skipped_studies.",
+    ],
+)
+def test_a_notice_that_lists_several_studies_is_all_in_spanish(notice):
+    assert english_in(translate(notice, "es")) == []
 
 
 def test_a_project_begun_in_spanish_goes_on_in_spanish(tmp_path, capfd):

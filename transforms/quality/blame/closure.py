@@ -109,7 +109,8 @@ def closure_days(periods: pl.DataFrame) -> pl.DataFrame:
     |---|---|
     | `fault` | a key of `SIGNATURES`; null if the sensors are sound, or no one fault explains the stretch |
     | `size`, `north_size` | its terms, against the station's sound days if there are any |
-    | `fitted:<term>`, `sound:<term>` | the stretch's terms, and what they would be without the fault |
+    | `size:<sensor>` | that of the sensor's wrong gain, even if the stretch has a second fault |
+    | `fitted:<term>`, `sound:<term>` | the stretch's terms, and what they would be without the faults |
     | `excess:<sensor>`, `weight:<sensor>` | the day's own term of that sensor, less any other fault |
     | `usual:<term>` | the terms of the sound days |
     """
@@ -124,49 +125,51 @@ def closure_days(periods: pl.DataFrame) -> pl.DataFrame:
     lengths = np.array([span.stop - span.start for span in spans])
     strays = np.array([left + _SURE * bool(fault) for fault, _, left in faults]) - 3 * np.log(lengths)
     strays[0] -= 5
-    sound: Floats = np.zeros(_N)
+    sound, found = np.zeros(_N, np.float64), [[fault] for fault in faults]
     if lengths.max() >= _LEAST_REFERENCE_DAYS:
         best = int(np.where(lengths < _LEAST_REFERENCE_DAYS, np.inf, strays).argmin())
-        (usual, doubt), sound = own[best], _without(own[best][0], faults[best])
-        # If that side has a fault too, the rest may be without it, or have a second one.
-        faults = [
-            faults[best]
-            if n == best
-            else _changed(terms - sound, terms - usual, covariance + doubt + _BY_SEASON, faults[best])
-            for n, (terms, covariance) in enumerate(own)
-        ]
-    stretches = list(zip(lengths, faults, (terms for terms, _ in own), strict=True))
+        usual, doubt = own[best]
+        sound[:] = _without(usual, found[best])
+        for n, (terms, covariance) in enumerate(own):
+            if n != best:
+                found[n] = _faults_beside(faults[best], terms - usual, covariance + doubt + _BY_SEASON)
+    stretches = list(zip(lengths, found, (terms for terms, _ in own), strict=True))
     return _table(periods["date"].unique(maintain_order=True), daily, stretches, sound)
 
 
-def _changed(from_sound: Floats, from_usual: Floats, covariance: Floats, usual: Explanation) -> Explanation:
-    alone, second = (_best_fault(change, covariance, _STRAY_BY_SEASON) for change in (from_sound, from_usual))
-    return (
-        second
-        if usual.fault and second.fault not in {None, usual.fault} and second.left < alone.left
-        else alone
-    )
+def _faults_beside(standing: Explanation, change: Floats, covariance: Floats) -> list[Explanation]:
+    """If the days that it is judged by have a fault too, a stretch may be without it, or have a second one.
+
+    Two sensors that are both blamed leave nothing to stand in. So a standing tilt or offset, which moves a
+    mean by little, gives way to the second fault, and only a wrong gain stays.
+    """
+    from_sound = change - _without(np.zeros(_N), [standing])
+    alone, second = (_best_fault(terms, covariance, _STRAY_BY_SEASON) for terms in (from_sound, change))
+    if not standing.fault or second.fault in {None, standing.fault} or second.left >= alone.left:
+        return [alone]
+    return [second, standing] if standing.fault in COMPONENTS else [second]
 
 
-def _without(terms: Floats, found: Explanation) -> Floats:
-    return terms - found.size @ SIGNATURES[found.fault] if found.fault else terms
+def _without(terms: Floats, faults: list[Explanation]) -> Floats:
+    return terms - sum(size @ SIGNATURES[fault] for fault, size, _ in faults if fault)
 
 
 def _table(
-    dates: pl.Series, daily: Evidence, stretches: list[tuple[int, Explanation, Floats]], sound: Floats
+    dates: pl.Series, daily: Evidence, stretches: list[tuple[int, list[Explanation], Floats]], sound: Floats
 ) -> pl.DataFrame:
-    numbers = ("size", "north_size", *(f"{fit}:{term}" for fit in ("fitted", "sound") for term in TERMS))
-    rows = [
-        (found.fault, found.size[0], found.size[-1], *terms, *_without(terms, found))
-        for _, found, terms in stretches
-    ]
+    numbers = ["size", "north_size", *(f"{fit}:{term}" for fit in ("fitted", "sound") for term in TERMS)]
+    numbers += [f"size:{sensor}" for sensor in COMPONENTS]
+    rows = []
+    for _, faults, terms in stretches:
+        (fault, size, _left), sizes = faults[0], {each.fault: each.size[0] for each in faults}
+        rows.append((fault, size[0], size[-1], *terms, *_without(terms, faults), *map(sizes.get, COMPONENTS)))
     table = pl.DataFrame(rows, {"fault": pl.String} | dict.fromkeys(numbers, pl.Float64), orient="row")
     table = table[np.repeat(np.arange(len(rows)), [stretch[0] for stretch in stretches])]
     fitted, without = (table.select(f"{fit}:{t}" for t in TERMS).to_numpy() for fit in ("fitted", "sound"))
     for sensor in COMPONENTS:
         signature = SIGNATURES[sensor][0]
         weight = np.maximum(signature @ daily.matrix @ signature, 1e-9)
-        expected = sound + (fitted - without) * table["fault"].ne_missing(sensor).to_numpy()[:, None]
+        expected = sound + fitted - without - np.outer(table[f"size:{sensor}"].fill_null(0), signature)
         excess = (daily.vector @ signature - (signature @ daily.matrix * expected).sum(axis=1)) / weight
         own = {"excess": excess, "weight": weight}
         table = table.hstack([pl.Series(f"{name}:{sensor}", values) for name, values in own.items()])

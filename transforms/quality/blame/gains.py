@@ -56,7 +56,7 @@ def closure_gains(closure: pl.DataFrame) -> pl.DataFrame:
             variable=pl.lit(sensor),
             log_gain=shown.forward_fill().backward_fill().fill_null(0),
             weight=f"weight:{sensor}",
-            level=pl.when(fault=sensor).then(log_gain("size")),
+            level=log_gain(f"size:{sensor}"),
             usual=log_gain("usual:dhi"),
             fails_from=0.0,
             may_soil=pl.col("fault").is_null()
