@@ -23,7 +23,7 @@ _MARKS = {"en": {}, "es": str.maketrans(".,", ", ")}
 _NUMBER = r"[-+]?(?:\d[\d,]*(?:\.\d+)?(?:e[-+]\d+)?|nan|inf)"
 _USERS_OWN = re.compile(r"(path|file|folder|root|name|id|station|source|variable|plane|cell|shown_as)\d*")
 _BETWEEN_MESSAGES = re.compile(r"[:;,] +|(?<=[.?)]) +| +(?=\()")
-_BETWEEN_ITEMS = re.compile(rf"{_BETWEEN_MESSAGES.pattern}| and | or ")
+_BETWEEN_ITEMS = re.compile(rf" and | or |{_BETWEEN_MESSAGES.pattern}")
 _LONGEST = 2000
 """Characters of a line. A longer one is mostly a user's text, and is not worth the search."""
 
