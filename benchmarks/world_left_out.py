@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import hashlib
+import threading
 from pathlib import Path
 from unittest import mock
 
@@ -13,6 +14,9 @@ from world_sites import Record
 
 from heliobase.transforms.learned import world
 from heliobase.transforms.learned.trees import TABLE, Trees
+
+_GROWING = threading.Lock()
+"""A run's years ask for the same trees side by side, and one must not read what another is still writing."""
 
 
 class LeftOut:
@@ -36,6 +40,7 @@ class LeftOut:
     def _grow(self, places: tuple[str, ...], ensemble: str) -> Trees:
         others = self._examples[ensemble].filter(~pl.col("place").is_in(places))
         content = hashlib.sha256(f"{GROWING}{others.columns}{others.hash_rows().sum()}".encode()).hexdigest()
-        if not (path := self._folder / f"{content[:20]}.csv").exists():
-            grow(ensemble, others).write_csv(path)
+        with _GROWING:
+            if not (path := self._folder / f"{content[:20]}.csv").exists():
+                grow(ensemble, others).write_csv(path)
         return Trees(pl.read_csv(path, schema=TABLE))
