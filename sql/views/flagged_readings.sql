@@ -38,4 +38,5 @@ select
     sunlit_s, cos_zenith, extraterrestrial_w_m2, extraterrestrial_normal_w_m2, solar_altitude_deg,
     solar_azimuth_deg, next_hour_s, next_hour_sunlit_s, next_hour_cos_zenith
 from stacked
-inner join internal.flags using (station, variable, flags);
+-- Left, so that a kill between the renaming of the two files hides no reading.
+left join internal.flags using (station, variable, flags);
