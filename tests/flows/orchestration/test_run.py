@@ -69,7 +69,8 @@ def test_ctrl_c_ends_the_run_and_its_server_without_a_traceback(project, home):
 
         os.killpg(job.pid, signal.SIGINT)
 
-        assert job.finish() == 130
+        # A shell shows both as 130. `python -m` gives the second if the interrupt fell within an `exec`.
+        assert job.finish() in {130, -signal.SIGINT}
         assert job.survivors() == []
     assert "Traceback" not in job.said
     assert last_run(home)[1:] == ("Crashed",)
