@@ -213,6 +213,8 @@ def failure_recorded(outcome: Outcome) -> Iterator[None]:
     except (ConfigError, WarehouseError, OSError) as error:
         outcome.failure, outcome.may_pass = str(error), is_passing(error)
     except Exception as error:
+        if str(error) == "Query interrupted":  # what DuckDB makes of Ctrl-C
+            raise KeyboardInterrupt from None
         log.exception("A fault in heliobase itself stopped %s", outcome.station or "the SMN files")
         outcome.failure = f"{type(error).__name__}: {error}"
 
