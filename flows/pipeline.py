@@ -32,7 +32,7 @@ from heliobase.transforms.studies import catalogue
 from heliobase.transforms.studies.station import check_model_settings
 from heliobase.warehouse import catalog, upkeep
 from heliobase.warehouse.disk import is_passing
-from heliobase.warehouse.errors import DamageError, WarehouseError
+from heliobase.warehouse.errors import DamageError, WarehouseError, interruptible
 from heliobase.warehouse.fingerprints import fingerprint
 from heliobase.warehouse.layout import Warehouse
 from heliobase.warehouse.logger.ledger import Ledger
@@ -209,12 +209,11 @@ def end(plan: Plan, summary: RunSummary) -> None:
 def failure_recorded(outcome: Outcome) -> Iterator[None]:
     """One station's failure does not stop the others: it ends up in the summary and the exit status."""
     try:
-        yield
+        with interruptible():
+            yield
     except (ConfigError, WarehouseError, OSError) as error:
         outcome.failure, outcome.may_pass = str(error), is_passing(error)
     except Exception as error:
-        if str(error) == "Query interrupted":  # what DuckDB makes of Ctrl-C
-            raise KeyboardInterrupt from None
         log.exception("A fault in heliobase itself stopped %s", outcome.station or "the SMN files")
         outcome.failure = f"{type(error).__name__}: {error}"
 

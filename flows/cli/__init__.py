@@ -18,7 +18,7 @@ from heliobase.flows.cli.help import Command, Commands
 from heliobase.flows.cli.language import speaking
 from heliobase.flows.cli.options import EXIT_PROBLEMS, EXIT_USAGE, errors, tell
 from heliobase.flows.cli.tuning import tune_process
-from heliobase.warehouse.errors import WarehouseError
+from heliobase.warehouse.errors import WarehouseError, interruptible
 
 
 def build_app(only: str | None = None) -> typer.Typer:
@@ -31,7 +31,7 @@ def build_app(only: str | None = None) -> typer.Typer:
     for name in [only] if only in names else names:
         module = importlib.import_module(f"{__name__}.{name}")
         if hasattr(module, "command"):
-            app.command(name, cls=Command)(module.command)
+            app.command(name, cls=Command)(interruptible()(module.command))
     return app
 
 

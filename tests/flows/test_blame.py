@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from heliobase.demo import faults, simulator
 from heliobase.models.shadow_band import drummond
 from heliobase.transforms.geometry import with_sun
+from heliobase.transforms.quality.blame.steps import stepped_gains
 from support.projects import make_station
 from support.quality import FIRST_DAY, LUJAN, check, day, during
 
@@ -189,3 +190,15 @@ def test_a_month_that_lacks_its_sunny_days_is_adjusted_by_the_sunshine():
     assert kept["ghi"].mean() < 0.93 * days["ghi"].mean()
     assert month["ghi_mj_m2"] == pytest.approx(0.0864 * days["ghi"].mean(), rel=0.03)
     assert month["adjusted"] == "ghi" and month["note"].startswith("GHI is adjusted by +")
+
+
+def test_a_plane_tells_which_side_of_a_step_is_sound_where_the_sky_cannot():
+    # Planted: GHI 12 % high for 60 days, under a sky 6 % hazier than its model, beside a sound plane.
+    error = pl.Series([0.12] * 60 + [0.0] * 60)
+    unknown = dict.fromkeys(("beam", "edges", "overcast", "ghi_2", "dni_2", "dhi_2"), pl.lit(None, float))
+    dates = pl.date_range(FIRST_DAY, FIRST_DAY + timedelta(119), eager=True)
+    ratios = pl.select(date=dates, sky=0.03 - 0.06 + error, plane=-error, **unknown)
+
+    levels = stepped_gains(ratios).filter(variable="ghi")["level"]
+
+    assert levels.fill_null(0).to_list() == pytest.approx(error.to_list(), abs=0.005)

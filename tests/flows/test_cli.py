@@ -2,13 +2,18 @@ import csv
 import io
 import json
 import shutil
+import signal
 import subprocess
 import sys
+import threading
 
 import pytest
 
+from heliobase.flows import pipeline
 from heliobase.flows.cli.summary import _show_ranking
 from heliobase.flows.steps.studies import closing_ranking
+from heliobase.warehouse import read_only
+from heliobase.warehouse.engine import Engine
 from heliobase.warehouse.layout import Warehouse
 from heliobase.warehouse.store import StationTables
 from support.projects import heliobase, source, write_project
@@ -162,3 +167,26 @@ def test_a_project_may_have_a_question_mark_in_its_path(project, capfd, tmp_path
 def test_the_closing_ranking_says_where_a_model_was_trained_on_the_station(demo_project, capfd):
     _show_ranking(closing_ranking(StationTables(Warehouse(demo_project), "graz")))
     assert "was trained on this station" in capfd.readouterr().out
+
+
+def press_ctrl_c_within_a_query(*_):
+    """The query would take hours."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with Engine() as db:
+            threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
+            db.connection.execute("select sum(hash(n)) from range(1_000_000_000_000) as numbers (n)")
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def test_ctrl_c_within_a_query_stops_a_run_and_is_no_failure_of_its_station(project, capfd, monkeypatch):
+    monkeypatch.setattr(pipeline, "review_station", press_ctrl_c_within_a_query)
+    said = run(capfd, project)
+    assert said.status == 130
+    assert "failed" not in said.out + said.err
+
+
+def test_ctrl_c_within_a_query_stops_any_other_command(project, capfd, monkeypatch):
+    monkeypatch.setattr(read_only, "read_only_query", press_ctrl_c_within_a_query)
+    assert heliobase(capfd, "sql", "from monthly", "--project", project).status == 130

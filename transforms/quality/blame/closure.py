@@ -18,6 +18,7 @@ import polars as pl
 
 from heliobase.config.constants import COMPONENTS
 from heliobase.transforms.geometry import Floats
+from heliobase.transforms.measurements import run_starts
 
 _DEGREE = np.pi / 180
 TERMS = ("beam", "dhi", "east", "north", "constant", "cosine")
@@ -129,7 +130,7 @@ def closure_days(periods: pl.DataFrame) -> pl.DataFrame:
     if lengths.max() >= _LEAST_REFERENCE_DAYS:
         best = int(np.where(lengths < _LEAST_REFERENCE_DAYS, np.inf, strays).argmin())
         usual, doubt = own[best]
-        sound[:] = _without(usual, found[best])
+        sound[:] = usual - _effect(found[best])
         for n, (terms, covariance) in enumerate(own):
             if n != best:
                 found[n] = _faults_beside(faults[best], terms - usual, covariance + doubt + _BY_SEASON)
@@ -143,15 +144,16 @@ def _faults_beside(standing: Explanation, change: Floats, covariance: Floats) ->
     Two sensors that are both blamed leave nothing to stand in. So a standing tilt or offset, which moves a
     mean by little, gives way to the second fault, and only a wrong gain stays.
     """
-    from_sound = change - _without(np.zeros(_N), [standing])
+    from_sound = change + _effect([standing])
     alone, second = (_best_fault(terms, covariance, _STRAY_BY_SEASON) for terms in (from_sound, change))
     if not standing.fault or second.fault in {None, standing.fault} or second.left >= alone.left:
         return [alone]
     return [second, standing] if standing.fault in COMPONENTS else [second]
 
 
-def _without(terms: Floats, faults: list[Explanation]) -> Floats:
-    return terms - sum(size @ SIGNATURES[fault] for fault, size, _ in faults if fault)
+def _effect(faults: list[Explanation]) -> Floats:
+    """What they add to the terms."""
+    return sum((size @ SIGNATURES[fault] for fault, size, _ in faults if fault), np.zeros(_N))
 
 
 def _table(
@@ -162,7 +164,7 @@ def _table(
     rows = []
     for _, faults, terms in stretches:
         (fault, size, _left), sizes = faults[0], {each.fault: each.size[0] for each in faults}
-        rows.append((fault, size[0], size[-1], *terms, *_without(terms, faults), *map(sizes.get, COMPONENTS)))
+        rows.append((fault, size[0], size[-1], *terms, *terms - _effect(faults), *map(sizes.get, COMPONENTS)))
     table = pl.DataFrame(rows, {"fault": pl.String} | dict.fromkeys(numbers, pl.Float64), orient="row")
     table = table[np.repeat(np.arange(len(rows)), [stretch[0] for stretch in stretches])]
     fitted, without = (table.select(f"{fit}:{t}" for t in TERMS).to_numpy() for fit in ("fitted", "sound"))
@@ -185,7 +187,7 @@ def _daily_evidence(periods: pl.DataFrame) -> Evidence:
     """
     is_dry = ((periods["solar_altitude_deg"] > _DRY_DEG) | (periods["solar_time_h"] > _DRY_H)).to_numpy()
     day = periods["date"].rle_id().to_numpy()
-    firsts, noise = np.flatnonzero(np.diff(day, prepend=-1)), periods["noise"].to_numpy()
+    firsts, noise = run_starts(day), periods["noise"].to_numpy()
     x, y = periods.select(TERMS).to_numpy().T / noise, periods["residual"].to_numpy() / noise
     products, (rows, columns) = np.empty((_N, _N, firsts.size)), np.triu_indices(_N)
     share = min(periods["duration_s"][0] / _INDEPENDENT_S, 1)

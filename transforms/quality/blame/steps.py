@@ -16,9 +16,9 @@ from heliobase.transforms.geometry import Floats
 from heliobase.transforms.quality.blame.gains import IS_DIMMED
 from heliobase.transforms.quality.blame.ratios import HAZE_SHARE
 
-# Sound sensors give the `usual` ratio, and stray from it `by_season` and `by_station`; a plane may not face
-# as declared. A ratio `is_proof` if it holds whatever the air is like. From `always` on it shows a fault that
-# has no beginning; unlike timing moves the edges too. Last comes how it follows each sensor's log gain.
+# Sound sensors give the `usual` ratio, and stray from it `by_season` and `by_station`. A ratio `is_proof` if
+# it holds whatever the air is like. From `always` on it shows a fault that has no beginning; unlike timing
+# moves the edges too. Last comes how it follows each sensor's log gain.
 # fmt: off
 _RATIOS = np.rec.fromrecords(
     [
@@ -26,7 +26,7 @@ _RATIOS = np.rec.fromrecords(
         ("beam",     0,    0.025, 0.1,    False, np.inf, -1, 1,                 0),
         ("edges",    0,    0.012, 0.025,  True,  0.2,    -1, 1,                 0),
         ("overcast", 0,    0.016, 0.03,   True,  0.1,    -1, 0,                 1),
-        ("plane",    0,    0.025, np.inf, False, np.inf, -1, 0,                 0),
+        ("plane",    0,    0.025, 0.04,   False, np.inf, -1, 0,                 0),
         ("ghi_2",    0,    0.008, 0.025,  True,  0.1,    -1, 0,                 0),
         ("dni_2",    0,    0.008, 0.025,  True,  0.1,    0,  -1,                0),
         ("dhi_2",    0,    0.016, 0.04,   True,  0.1,    0,  0,                 -1),
@@ -122,7 +122,8 @@ def _steps(values: Floats, scatter: Floats, floor: Floats) -> dict[int, tuple[st
 
 def _off_from_the_start(typical: Floats, days: Floats, sensor: str) -> float:
     """The sky alone cannot tell, since some places are hazier than its model by any amount."""
-    typical, weight = np.nan_to_num(typical), (days >= _LEAST_DAYS) / _RATIOS.by_station**2
+    is_telling = (days >= _LEAST_DAYS) & (_RATIOS.name != "plane")  # which may not face as declared
+    typical, weight = np.nan_to_num(typical), is_telling / _RATIOS.by_station**2
     if (np.abs(typical * (weight > 0)) < _RATIOS.always).all():
         return 0
     sizes = {name: s @ (weight * typical) / max(s**2 @ weight, 1e-9) for name, s in _SIGNATURES.items()}
