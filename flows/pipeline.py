@@ -95,11 +95,10 @@ def run_direct(
 def run_plan(plan: Plan, say: Say = quietly) -> RunSummary:
     """The caller holds the warehouse's lock."""
     summary = RunSummary(begin(plan, say), {name: Outcome(name) for name in plan.stations})
-    with contextlib.ExitStack() as stack:
-        if plan.warehouse.catalog_file.exists():  # it must know this release's tables before they are written
-            describe(plan)
-        else:
-            stack.enter_context(meanwhile(describe, plan))
+    has_catalog = plan.warehouse.catalog_file.exists()
+    with meanwhile(describe, plan, summary.smn) as described:
+        if has_catalog:  # it must know this release's tables before they are written
+            described.result()
         for stage in (measure, study, complete):
             for outcome in summary.stations.values():
                 with failure_recorded(outcome):
@@ -141,16 +140,17 @@ def begin(plan: Plan, say: Say = quietly) -> Outcome:
     return outcome
 
 
-def describe(plan: Plan) -> None:
+def describe(plan: Plan, outcome: Outcome) -> None:
     """The lists of models and tests, and the catalog. No station's stage reads them."""
-    settings, tables = plan.project.settings, StationTables(plan.warehouse, None, redo=plan.full)
-    tables.manifest.is_in_a_run = True
-    inputs = fingerprint(settings.qc, settings.coverage)
-    if not (tables.is_fresh("lists", inputs) and plan.warehouse.settings_file.exists()):
-        catalog.save_settings(plan.warehouse, tests := tests_of(settings), settings.coverage)
-        tables.write("lists", inputs, {"models": catalogue(), "qc_tests": listed(tests)})
-    with contextlib.suppress(WarehouseError):  # a station's damaged file, mended before `end` tries again
-        catalog.refresh(plan.warehouse)
+    with failure_recorded(outcome):
+        settings, tables = plan.project.settings, StationTables(plan.warehouse, None, redo=plan.full)
+        tables.manifest.is_in_a_run = True
+        inputs = fingerprint(settings.qc, settings.coverage)
+        if not (tables.is_fresh("lists", inputs) and plan.warehouse.settings_file.exists()):
+            catalog.save_settings(plan.warehouse, tests := tests_of(settings), settings.coverage)
+            tables.write("lists", inputs, {"models": catalogue(), "qc_tests": listed(tests)})
+        with contextlib.suppress(WarehouseError):  # a station's damaged file, mended before `end` tries again
+            catalog.refresh(plan.warehouse)
 
 
 def measure(plan: Plan, outcome: Outcome, say: Say = quietly) -> Outcome:

@@ -1,9 +1,6 @@
 """DuckDB over polars frames, for the SQL that a run computes."""
 
-import functools
 import re
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any, Self
 
 import polars as pl
@@ -20,8 +17,8 @@ OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
 _ONE_STATION = pl.lit(0, pl.UInt8)
 """The macros group by station, and a run gives them one. A number is quicker to group by than its id."""
 
-_idle: list[Callable[[], "duckdb.DuckDBPyConnection"]] = []
-"""Each gives a database that is not in use, since starting one costs as much as several queries."""
+_idle: list["duckdb.DuckDBPyConnection"] = []
+"""The databases that are not in use, since starting one costs as much as several queries."""
 
 
 def literal(text: str) -> str:
@@ -50,21 +47,14 @@ def _new_database() -> "duckdb.DuckDBPyConnection":
     return duckdb.connect(config={**OFFLINE, "threads": 1}).execute(_without_rows(macros()) + macros())
 
 
-@functools.cache
-def start_ahead() -> None:
-    """Start a database in another thread, for an `Engine` that will soon be wanted. Only once."""
-    _idle.append(ThreadPoolExecutor(1).submit(_new_database).result)
-
-
 class Engine:
     """An in-memory database. It has one thread, so that sums come out the same to the last bit."""
 
     def __init__(self) -> None:
         try:
-            database = _idle.pop()
+            self._database = _idle.pop()
         except IndexError:
-            database = _new_database
-        self._database = database()
+            self._database = _new_database()
         self.connection = self._database.cursor()  # what is registered goes with it
 
     def __enter__(self) -> Self:
@@ -72,8 +62,7 @@ class Engine:
 
     def __exit__(self, *_: object) -> None:
         self.connection.close()
-        database = self._database  # not `self`, whose connection may hold on to frames
-        _idle.append(lambda: database)
+        _idle.append(self._database)
 
     def register(self, **frames: pl.DataFrame) -> None:
         """Make each frame a table, without copying it."""

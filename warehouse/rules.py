@@ -6,6 +6,7 @@ A rule's arguments are named after columns, and those with a number for a defaul
 import functools
 import re
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -22,8 +23,17 @@ _KIND_OR_SECOND = r"regexp_replace(regexp_replace(variable, '^poa_.*', 'poa'), '
 _MACRO = re.compile(r"^create or replace macro (\w+)\((.*?)\) as\s", re.DOTALL | re.MULTILINE)
 
 
-@functools.cache
 def defined_rules() -> list[QcTest]:
+    return load_rules().result()
+
+
+@functools.cache
+def load_rules() -> Future[list[QcTest]]:
+    """In another thread, since it starts a database. A step that will soon want them calls this early."""
+    return ThreadPoolExecutor(1).submit(_declared_rules)
+
+
+def _declared_rules() -> list[QcTest]:
     files = {PurePosixPath(name).name: sql.load(name) for name in sql.names("qc")}
     with Engine() as db:
         declared = db.run("from internal.rules").to_dicts()
@@ -72,14 +82,14 @@ def apply_rules(db: Engine, rules: Iterable[QcTest], rows: pl.DataFrame) -> dict
     db.register(tested=pl.DataFrame(used))
     query = f"select {', '.join(f'({call})::boolean as v{n}' for call, n in calls.items())} from tested"
     verdicts = list(db.connection.execute(query).fetchnumpy().values())  # Arrow would pack them into bits
-    missing = {name: rows[name].is_null().arg_true().to_numpy() for name in {name for _, name in places}}
-    return {f"{rule}:{name}": _coded(verdicts[n], missing[name]) for (rule, name), n in places.items()}
+    missing = {name: rows[name].is_null().to_numpy() for name in variables if rows[name].has_nulls()}
+    return {
+        f"{rule}:{name}": _coded(verdicts[n], missing.get(name, False)) for (rule, name), n in places.items()
+    }
 
 
-def _coded(failed: np.ndarray, missing: np.ndarray) -> np.ndarray:
-    states = np.asarray(failed).view(np.int8) | -np.int8(getattr(failed, "mask", False))
-    states[missing] = -1
-    return states
+def _coded(failed: np.ndarray, is_missing: np.ndarray | bool) -> np.ndarray:
+    return np.asarray(failed).view(np.int8) | -np.int8(np.ma.getmask(failed) | is_missing)
 
 
 def rules_for(tests: Tests, stage: str, *rows: str, variables: Sequence[str] = ()) -> list[QcTest]:

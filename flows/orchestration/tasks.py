@@ -81,7 +81,7 @@ def _begin(order: _Order) -> Outcome | State[Any]:
     outcome = copy.deepcopy(order.before)
     with pipeline.failure_recorded(outcome):
         outcome = pipeline.begin(order.plan, _say())
-        pipeline.describe(order.plan)
+        pipeline.describe(order.plan, outcome)
     return _judged(outcome)
 
 

@@ -13,12 +13,12 @@ from heliobase.flows.steps.outcome import Outcome
 from heliobase.flows.steps.threads import side_by_side
 from heliobase.transforms.readers import Layout, ReadError, find_column, read_logger
 from heliobase.transforms.source_checks import columns_in_no_file, layout_notices
-from heliobase.warehouse.engine import start_ahead
 from heliobase.warehouse.fingerprints import fingerprint
 from heliobase.warehouse.logger import raw_files
 from heliobase.warehouse.logger.intake import Intake, Piece, Rejected
 from heliobase.warehouse.logger.ledger import Ledger
 from heliobase.warehouse.logger.parts import Part
+from heliobase.warehouse.rules import load_rules
 
 
 def ingest_station(job: Job, ledger: Ledger, outcome: Outcome) -> None:
@@ -44,7 +44,7 @@ def layout_of(part: Part) -> Layout:
 
 def _pieces(source: Source, path: Path, resume: dict[str, Any] | None) -> Iterator[Piece]:
     """A file that has rows but none of the source's columns is some other table, and is refused."""
-    start_ahead()  # what is read will be checked
+    load_rules()  # what is read will be checked
     foreign, belongs = None, resume is not None
     try:
         for block in read_logger(path, source, resume):

@@ -7,7 +7,6 @@ from typing import Any
 import polars as pl
 
 from heliobase.config import Settings, Station
-from heliobase.flows.steps.aggregate import aggregate
 from heliobase.flows.steps.job import Job
 from heliobase.flows.steps.logged import LoggedYears, reach
 from heliobase.flows.steps.outcome import Outcome
@@ -24,7 +23,7 @@ from heliobase.transforms.quality.findings.horizon import count_sky_cells
 from heliobase.transforms.quality.months import possible_months
 from heliobase.transforms.quality.stored import stored_tables
 from heliobase.transforms.quality.verdicts import of_kind
-from heliobase.warehouse.engine import start_ahead
+from heliobase.warehouse.aggregates import aggregate
 from heliobase.warehouse.errors import DamageError
 from heliobase.warehouse.logger.ledger import Ledger
 
@@ -42,7 +41,6 @@ def measure_station(job: Job, ledger: Ledger, outcome: Outcome) -> None:
 
     def compute(year: int) -> None:
         job.say(f"checking {year} ({stale.index(year) + 1} of {len(stale)})")
-        start_ahead()
         try:
             stored, files = logged.read(year)
         except DamageError as error:
@@ -95,7 +93,8 @@ def measure_year(
     tables = {name: rows.with_columns(year=year) if rows.height else rows for name, rows in tables.items()}
     read = tables | {"planes": planes_of(station), "gap_fillers": gap_fillers(station)}
     read |= {"smn_daily": smn, "qc_tests": listed(tests)}
-    with meanwhile(aggregate, checked.valid, read, settings.coverage) as aggregated:
+    valid = (of_kind(checked.valid, kind) for kind in ("sunlit", "weather", "daily"))
+    with meanwhile(aggregate, *valid, read, settings.coverage) as aggregated:
         yield from stored_tables(measurements, checked.flagged, tests, files, year).items()
         yield from tables.items()
     yield from aggregated.result().items()

@@ -1,7 +1,6 @@
 """Quality control of one station and year: which tests run, on what, and in which order."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import polars as pl
 
@@ -14,55 +13,23 @@ from heliobase.transforms.quality.arguments.days import days_of, has_other_days,
 from heliobase.transforms.quality.arguments.means import component_means
 from heliobase.transforms.quality.arguments.neighbours import neighbours
 from heliobase.transforms.quality.arguments.runs import run_spells, runs
+from heliobase.transforms.quality.checked import Checked, Tables
 from heliobase.transforms.quality.detectors import arguments_of, defined_detectors, detect
 from heliobase.transforms.quality.fits.closure_ratios import closure_ratios
 from heliobase.transforms.quality.fits.envelopes import with_sunshine_lines, with_younes_envelope
 from heliobase.transforms.quality.fits.seri import with_seri_flags
-from heliobase.transforms.quality.spells import SPELL, gathered, spells_of, verdicts_of
+from heliobase.transforms.quality.spells import spells_of
 from heliobase.transforms.quality.verdicts import (
-    Blocks,
     Kind,
     Verdicts,
     blocks_of,
     of_kind,
-    with_verdicts,
-    without_failed,
 )
 from heliobase.warehouse.engine import Engine
 from heliobase.warehouse.rules import apply_rules, defined_rules, rules_for
 
-Tables = dict[str, pl.DataFrame]
-
 _LIGHT = {"sunlit": ["sunlit"], "dark": ["dark"], "weather": ["sunlit", "dark"]}
 """Which rules on readings apply to each kind of block."""
-
-
-@dataclass(frozen=True)
-class Checked:
-    """A year's measurements, and what is known of them so far."""
-
-    station: Station
-    tests: Tests
-    measurements: pl.DataFrame
-    flagged: Blocks
-    valid: Blocks
-    """The same blocks with no verdicts, and null for each value that has failed an invalidating test."""
-    spells: pl.DataFrame = field(default_factory=SPELL.to_frame)
-    fits: Tables = field(default_factory=dict)
-    hours: pl.DataFrame | None = None
-    """The components' hourly means, for as long as no more of their readings fail."""
-
-    def judged(self, verdicts: dict[Kind, Verdicts]) -> "Checked":
-        flagged = {kind: with_verdicts(self.flagged[kind], new) for kind, new in verdicts.items() if new}
-        valid = {kind: without_failed(self.valid[kind], verdicts[kind], self.tests) for kind in flagged}
-        hours = self.hours if all(block is self.valid[kind] for kind, block in valid.items()) else None
-        return replace(self, flagged=self.flagged | flagged, valid=self.valid | valid, hours=hours)
-
-    def adding(self, spells: Iterable[pl.DataFrame], **fits: pl.DataFrame) -> "Checked":
-        """With these spells, whose verdicts go to the readings in them."""
-        new = gathered(spells)
-        after = self.judged(verdicts_of(new, self.flagged, self.tests))
-        return replace(after, spells=gathered([self.spells, new]), fits=self.fits | fits)
 
 
 def tests_of(settings: Settings) -> Tests:

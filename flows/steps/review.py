@@ -3,9 +3,9 @@
 import polars as pl
 
 from heliobase.config import Settings, Station
-from heliobase.flows.steps.aggregate import months_of
 from heliobase.flows.steps.job import Job
-from heliobase.flows.steps.quality import Tables, tests_of
+from heliobase.flows.steps.quality import tests_of
+from heliobase.transforms.quality.checked import Tables
 from heliobase.transforms.quality.findings.blamed import blamed_periods, without_blamed
 from heliobase.transforms.quality.findings.drift import find_drift, off_level
 from heliobase.transforms.quality.findings.episodes import join_episodes
@@ -13,6 +13,7 @@ from heliobase.transforms.quality.findings.gaps import find_gaps
 from heliobase.transforms.quality.findings.horizon import find_obstacles, without_shadows
 from heliobase.transforms.quality.findings.levels import monthly_levels, yearly_levels
 from heliobase.transforms.quality.findings.messages import describe, headlines
+from heliobase.warehouse.aggregates import months_of
 from heliobase.warehouse.store import WHOLE
 
 STEP = "review"

@@ -83,9 +83,10 @@ def verdicts_of(spells: pl.DataFrame, blocks: Blocks, tests: Tests) -> dict[Kind
         found, middle_s, columns = Verdicts(), block["middle_s"].to_numpy(), set(block.columns)
 
         @functools.cache
-        def others(variable: str, source: str | None) -> np.ndarray:
-            is_other = block[f"source:{variable}"] != source if source else False
-            return (block[variable].is_null() | is_other).arg_true().to_numpy()
+        def is_other(variable: str, source: str | None) -> np.ndarray:
+            is_missing = block[variable].is_null()
+            others = is_missing | (block[f"source:{variable}"] != source) if source else is_missing
+            return others.fill_null(False).to_numpy()
 
         for test, variable, source, duration_s, own in groups:
             is_its = duration_s == kind.duration_s if duration_s else kind.duration_s < DAY_S
@@ -93,7 +94,8 @@ def verdicts_of(spells: pl.DataFrame, blocks: Blocks, tests: Tests) -> dict[Kind
             if is_its and variable in columns and not (kind.rows == "dark" and tests[test].spares_the_night):
                 at = np.array(own)
                 states = _states(middle_s.searchsorted(bounds_s[:, at]), failed[at], block.height)
-                states[others(variable, source)] = UNTESTED
+                if source or block[variable].has_nulls():
+                    states[is_other(variable, source)] = UNTESTED
                 name = f"{test}:{variable}"
                 found[name] = np.maximum(states, found[name]) if name in found else states
         return found

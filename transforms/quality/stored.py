@@ -32,7 +32,7 @@ def stored_tables(
         columns = {
             "logged": pl.when(as_logged.ne_missing(value)).then(as_logged),
             "flags": pl.when(measurements[origin(variable)].is_not_null()).then(
-                pl.Series(places + year * _GROUPS_A_YEAR)
+                pl.Series(places.astype(np.uint32) + year * _GROUPS_A_YEAR)
             ),
         }
         if variable not in UNITS:
@@ -58,60 +58,50 @@ def _flag_groups(
     blocks: list[pl.DataFrame], variable: str, tests: Tests, same: pl.Series, size: int
 ) -> tuple[np.ndarray, pl.DataFrame]:
     """Each reading's group, and the groups: readings that share a month, a file and all their verdicts."""
-    places, found = np.zeros(size, np.uint32), list[pl.DataFrame]()
+    places, found = np.zeros(size, np.intp), list[pl.DataFrame]()
     for block in blocks:
         known, origins = set(block.columns), block[origin(variable)]
         applied = [test for name, test in tests.items() if f"{name}:{variable}" in known]
-        keys = [
-            (same.gather(origins) if same.n_unique() < same.len() else origins).fill_null(_NO_FILE),
-            block["month"].to_physical(),
-            block["sunlit_s"].to_numpy() > 0,
-            block[variable].is_not_null(),
-            *(block[f"{test.name}:{variable}"] for test in applied),
-        ]
-        numbers, sizes, (file, month, is_sunlit, has_value, *verdicts) = _grouped(list(map(np.asarray, keys)))
+        keys = {
+            "file": (same.gather(origins) if same.n_unique() < same.len() else origins).fill_null(_NO_FILE),
+            "month": block["month"].to_physical(),
+            "is_sunlit": block["sunlit_s"].to_numpy() > 0,
+            "has_value": block[variable].is_not_null(),
+            **{f"{test.name}:": block[f"{test.name}:{variable}"] for test in applied},
+        }
+        numbers, groups = _grouped({name: np.asarray(key) for name, key in keys.items()})
         places[block["row"].to_numpy()] = numbers + sum(map(len, found))
-        states = np.array(verdicts).reshape(len(applied), file.size).T
+        states = np.array([groups[f"{test.name}:"] for test in applied]).reshape(len(applied), len(groups)).T
         counts = np.array([test.action == "invalidate" for test in applied], bool) & (states == FAILED)
         is_alone = np.array([test.stage == "sensor" for test in applied], bool)
-        groups = {
-            "month": month.astype("datetime64[D]"),
-            "duration_s": np.full(file.size, block["duration_s"][0]),
-            "file": file,
-            "is_sunlit": is_sunlit,
-            "readings": sizes,
-            "has_value": has_value,
+        verdicts = {
             "is_valid": ~counts.any(axis=1),
             "is_valid_alone": ~(counts & is_alone).any(axis=1),
             "failed_tests": _names(applied, states == FAILED),
             "passed_tests": _names(applied, states == PASSED),
         }
-        found.append(pl.DataFrame(groups))
+        own = groups["file", "month", "is_sunlit", "has_value", "readings"].hstack(pl.DataFrame(verdicts))
+        found.append(own.with_columns(duration_s=block["duration_s"][0]))
     return places, pl.concat(found).with_columns(
+        pl.col("month").cast(pl.Date),
         pl.when("has_value").then(pl.col("is_valid", "is_valid_alone")).name.keep(),
         pl.col("failed_tests", "passed_tests").str.extract_all(r"\w+"),
         variable=pl.lit(variable),
     )
 
 
-def _grouped(keys: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
-    """Each row's group, and the groups' sizes and keys, in order of time. The first key is the file.
+def _grouped(keys: dict[str, np.ndarray]) -> tuple[np.ndarray, pl.DataFrame]:
+    """Each row's group, and the groups that have a file, in order of time, with their number of `readings`.
 
-    A year has only hundreds. Runs of like rows are taken first, since they are far fewer to compare.
+    Runs of like rows are taken first, since they are far fewer to compare.
     """
-    starts = run_starts(*keys)
-    lengths = np.diff(starts, append=keys[0].size)
-    runs, codes = [key[starts] for key in keys], np.zeros(starts.size, np.int64)
-    for key in runs:  # each is a digit of the code, which is renumbered before it can overflow
-        if (span := int(key.max()) - int(key.min()) + 1) > 1:
-            codes = codes if codes.max() < 2**30 else np.unique(codes, return_inverse=True)[1]
-            codes = codes * span + key - int(key.min())
-    firsts = pl.Series(codes).arg_unique().to_numpy()
-    is_logged, order = runs[0][firsts] != _NO_FILE, np.argsort(codes[firsts])
-    groups = order[codes[firsts][order].searchsorted(codes)]
-    numbers = ((is_logged.cumsum() - 1) * is_logged).astype(np.uint32)
-    sizes = np.bincount(groups, lengths)[is_logged].astype(np.int64)
-    return np.repeat(numbers[groups], lengths), sizes, [key[firsts[is_logged]] for key in runs]
+    starts = run_starts(*keys.values())
+    lengths, numbers = np.diff(starts, append=keys["file"].size), np.zeros(starts.size, np.intp)
+    runs = pl.DataFrame({name: key[starts] for name, key in keys.items()} | {"readings": lengths})
+    groups = runs.with_row_index("run").group_by(*keys, maintain_order=True).agg("run", pl.sum("readings"))
+    groups = groups.remove(file=_NO_FILE)
+    numbers[groups["run"].explode().to_numpy()] = np.arange(groups.height).repeat(groups["run"].list.len())
+    return numbers.repeat(lengths), groups
 
 
 def _names(tests: list[QcTest], is_listed: np.ndarray) -> list[str]:

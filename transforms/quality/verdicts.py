@@ -40,7 +40,8 @@ Verdicts = dict[str, np.ndarray]
 
 
 def blocks_of(measurements: pl.DataFrame, smn: pl.DataFrame) -> Blocks:
-    numbered, variables = measurements.with_row_index("row"), variables_in(measurements.columns)
+    numbered = measurements.with_columns(row=np.arange(measurements.height))
+    variables = variables_in(measurements.columns)
 
     def block(where: pl.Series, names: Iterable[str]) -> pl.DataFrame:
         logged = [name for name in names if (measurements[origin(name)].is_not_null() & where).any()]

@@ -22,9 +22,9 @@ def test_readings_are_grouped_as_a_counter_would_with_any_number_of_tests(size, 
     rows = list(zip(*keys, strict=True))
     counted = Counter(row for row in rows if row[0] != _NO_FILE)
 
-    numbers, sizes, found = _grouped(keys)
+    numbers, found = _grouped(dict(zip(["file", *map(str, range(tests))], keys, strict=True)))
 
-    groups = list(zip(*found, strict=True))
+    groups, sizes = found.drop("run", "readings").rows(), found["readings"]
     assert list(zip(groups, sizes, strict=True)) == list(counted.items())
     assert all(groups[n] == row for n, row in zip(numbers, rows, strict=True) if row in counted)
 

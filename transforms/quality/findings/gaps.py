@@ -15,7 +15,8 @@ def logged_spans(measurements: pl.DataFrame) -> pl.DataFrame:
     """One row a variable and stretch of values, valid or not, that no gap breaks."""
     spans = []
     for name in (name for name in variables_in(measurements.columns) if measurements[name].count()):
-        rows = measurements.select("middle_s", "duration_s", name).drop_nulls(name)
+        rows = measurements["middle_s", "duration_s", name]
+        rows = rows.drop_nulls(name) if rows[name].has_nulls() else rows
         middle_s, duration_s = rows["middle_s"].to_numpy(), rows["duration_s"].to_numpy()
         is_gap = np.diff(middle_s) > duration_s[1:] + (_SHORTEST_GAP_S - 0.5)
         breaks = np.flatnonzero(is_gap | (duration_s[1:] != duration_s[:-1]))

@@ -4,7 +4,6 @@ import polars as pl
 
 from heliobase.config.project import CoverageSettings
 from heliobase.config.units import PLANE_PREFIX, variables_in
-from heliobase.transforms.quality.verdicts import Blocks, of_kind
 from heliobase.warehouse.engine import Engine, literal
 from heliobase.warehouse.frames import constant_of, polars_schema
 from heliobase.warehouse.schemas import all_tables
@@ -33,14 +32,19 @@ _STEPS = {
 
 
 def aggregate(
-    valid: Blocks, tables: dict[str, pl.DataFrame], coverage: CoverageSettings
+    irradiance: list[pl.DataFrame],
+    weather: list[pl.DataFrame],
+    whole_days: list[pl.DataFrame],
+    tables: dict[str, pl.DataFrame],
+    coverage: CoverageSettings,
 ) -> dict[str, pl.DataFrame]:
-    """`valid` are the measurements less those that failed, and `tables` has those that the macros name."""
+    """From the valid readings, a frame for each length of interval, and the tables that the macros name."""
     with Engine() as db:
         db.register_tables(**{name: tables[name] for name in _OF_DAYS})
-        for name, kind in {"irradiance": "sunlit", "weather": "weather", "whole_days": "daily"}.items():
-            _stack(db, name, of_kind(valid, kind))
-        if any("wind_direction" in block for block in valid.values()):
+        _stack(db, "irradiance", irradiance)
+        _stack(db, "weather", weather)
+        _stack(db, "whole_days", whole_days)
+        if any("wind_direction" in block for block in weather):
             vectors = db.run("from internal.with_wind_vectors('weather')")
             db.connection.execute("drop view weather")
             db.register(weather=vectors)
