@@ -19,9 +19,9 @@ import polars as pl
 from accuracy_sites import Bench, Site, load_sites
 
 from heliobase.config import load_project
-from heliobase.flows.steps.best import choices_of
+from heliobase.flows.steps.estimate.best import choices_of
+from heliobase.flows.steps.estimate.studies import aggregates_of
 from heliobase.flows.steps.job import Job
-from heliobase.flows.steps.studies import aggregates_of
 from heliobase.transforms.best import bands
 from heliobase.transforms.best.choice import published_default
 from heliobase.transforms.best.estimate import best_hours

@@ -12,8 +12,8 @@ from accuracy_sites import Site
 from heliobase.config import Settings, Station
 from heliobase.config.units import variables_in
 from heliobase.demo import simulator
-from heliobase.flows.steps.measure import measure_year
-from heliobase.flows.steps.review import READS, review
+from heliobase.flows.steps.measure.review import READS, review
+from heliobase.flows.steps.measure.years import measure_year
 from heliobase.transforms.overlaps import logged, origin
 from heliobase.transforms.quality.arguments.days import SMN_COLUMNS
 from heliobase.warehouse.frames import conform, polars_schema

@@ -19,8 +19,8 @@ from heliobase.config import load_project
 from heliobase.flows import pipeline
 from heliobase.flows.steps.calibrate import calibrate_sensor
 from heliobase.flows.steps.job import Job
+from heliobase.flows.steps.measure.review import review_station
 from heliobase.flows.steps.outcome import Outcome
-from heliobase.flows.steps.review import review_station
 from heliobase.transforms.geometry import with_sun
 from heliobase.transforms.instruments.pairs import Comparison
 

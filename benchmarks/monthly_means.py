@@ -12,7 +12,7 @@ from pathlib import Path
 import polars as pl
 
 from heliobase.config import CLIMATOLOGY_YEAR, Settings, Station
-from heliobase.flows.steps.studies import mean_days
+from heliobase.flows.steps.estimate.studies import mean_days
 from heliobase.transforms.best.choice import choose
 from heliobase.transforms.best.estimate import best_hours
 from heliobase.transforms.best.without_ghi import from_estimated_ghi

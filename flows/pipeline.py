@@ -13,19 +13,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from heliobase.config import ConfigError, Project, load_project
-from heliobase.flows.steps.best import run_best
-from heliobase.flows.steps.describe import describe_station
+from heliobase.flows.steps.estimate.best import run_best
+from heliobase.flows.steps.estimate.long_term import run_long_term
+from heliobase.flows.steps.estimate.studies import aggregates_of, run_studies, separate_hours
 from heliobase.flows.steps.forget import forget_file, forget_lost
-from heliobase.flows.steps.ingest import ingest_station
+from heliobase.flows.steps.ingest.logger_files import ingest_station
+from heliobase.flows.steps.ingest.logger_values import index_logger_values
+from heliobase.flows.steps.ingest.smn import combine_smn, ingest_smn
+from heliobase.flows.steps.ingest.station_file import describe_station
 from heliobase.flows.steps.job import Fit, Job, Say, quietly
-from heliobase.flows.steps.logger_values import index_logger_values
-from heliobase.flows.steps.long_term import run_long_term
-from heliobase.flows.steps.measure import measure_station
+from heliobase.flows.steps.measure.quality import listed, tests_of
+from heliobase.flows.steps.measure.review import review_station
+from heliobase.flows.steps.measure.years import measure_station
 from heliobase.flows.steps.outcome import Outcome, RunSummary
-from heliobase.flows.steps.quality import listed, tests_of
-from heliobase.flows.steps.review import review_station
-from heliobase.flows.steps.smn import combine_smn, ingest_smn
-from heliobase.flows.steps.studies import aggregates_of, run_studies, separate_hours
 from heliobase.flows.steps.threads import meanwhile
 from heliobase.transforms.readers import check_source
 from heliobase.transforms.studies import catalogue

@@ -1,6 +1,7 @@
-"""The command line. Each module here that has a function `command` is a command of its name.
+"""The command line.
 
-`help.py` gives it its place in `--help`. All that it says goes through `tell` or `translated`.
+`help.py` gives each of `commands/` its place in `--help`. All that it says goes through `tell` or
+`translated`.
 """
 
 import contextlib
@@ -14,6 +15,7 @@ import typer
 
 import heliobase
 from heliobase.config.errors import ConfigError
+from heliobase.flows.cli import commands
 from heliobase.flows.cli.help import Command, Commands
 from heliobase.flows.cli.language import speaking
 from heliobase.flows.cli.options import EXIT_PROBLEMS, EXIT_USAGE, errors, tell
@@ -27,11 +29,10 @@ def build_app(only: str | None = None) -> typer.Typer:
         cls=Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
     )
     app.callback()(_heliobase)
-    names = [found.name for found in pkgutil.iter_modules(__path__)]
+    names = [found.name for found in pkgutil.iter_modules(commands.__path__)]
     for name in [only] if only in names else names:
-        module = importlib.import_module(f"{__name__}.{name}")
-        if hasattr(module, "command"):
-            app.command(name, cls=Command)(interruptible()(module.command))
+        module = importlib.import_module(f"{commands.__name__}.{name}")
+        app.command(name, cls=Command)(interruptible()(module.command))
     return app
 
 

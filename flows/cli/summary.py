@@ -24,7 +24,7 @@ _MOST_RANKINGS = 4
 
 
 def show_summary(project: "Project", summary: "RunSummary") -> None:
-    from heliobase.flows.steps.studies import closing_ranking
+    from heliobase.flows.steps.estimate.studies import closing_ranking
     from heliobase.warehouse.layout import Warehouse
     from heliobase.warehouse.store import StationTables
 

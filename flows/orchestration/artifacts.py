@@ -11,8 +11,8 @@ from prefect.artifacts import create_table_artifact
 
 from heliobase.config import Project
 from heliobase.flows.pipeline import Plan
+from heliobase.flows.steps.estimate.studies import closing_ranking
 from heliobase.flows.steps.outcome import RunSummary
-from heliobase.flows.steps.studies import closing_ranking
 from heliobase.warehouse.frames import polars_schema
 from heliobase.warehouse.schemas import all_tables
 from heliobase.warehouse.store import StationTables

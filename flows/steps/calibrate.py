@@ -8,7 +8,7 @@ import polars as pl
 
 from heliobase import sql
 from heliobase.config import Project
-from heliobase.flows.steps.quality import tests_of
+from heliobase.flows.steps.measure.quality import tests_of
 from heliobase.flows.steps.report import is_stale
 from heliobase.reports.language import Words
 from heliobase.reports.response import response_figure

@@ -9,9 +9,9 @@ import polars as pl
 from heliobase import sql
 from heliobase.config import Project, Station
 from heliobase.config.paper import Paper, load_paper
+from heliobase.flows.steps.estimate.studies import mean_days
 from heliobase.flows.steps.job import Say, quietly
 from heliobase.flows.steps.report import is_stale, words_in
-from heliobase.flows.steps.studies import mean_days
 from heliobase.reports.context import Edition
 from heliobase.reports.files import INDEX, write_page
 from heliobase.reports.snapshot import Period

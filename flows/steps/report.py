@@ -92,7 +92,7 @@ def _read(edition: Edition, station: Station, folder: Path | None, page: str) ->
             verify_in_time(warehouse, [station.id], thorough=False)
         scores: dict[str, pl.DataFrame] = {}
         if period:
-            from heliobase.flows.steps.studies import rescore
+            from heliobase.flows.steps.estimate.studies import rescore
 
             scores = rescore(edition.project, station, period.first, period.last)
         data = Snapshot(warehouse, station, period, scores, brief=not folder)

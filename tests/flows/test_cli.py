@@ -11,7 +11,7 @@ import pytest
 
 from heliobase.flows import pipeline
 from heliobase.flows.cli.summary import _show_ranking
-from heliobase.flows.steps.studies import closing_ranking
+from heliobase.flows.steps.estimate.studies import closing_ranking
 from heliobase.warehouse import read_only
 from heliobase.warehouse.engine import Engine
 from heliobase.warehouse.layout import Warehouse

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from heliobase.flows import pipeline
 from heliobase.flows.steps import job
-from heliobase.flows.steps.ingest import ingest_station
+from heliobase.flows.steps.ingest.logger_files import ingest_station
 from heliobase.flows.steps.outcome import Outcome
 from heliobase.warehouse import fingerprints
 from heliobase.warehouse.logger.ledger import Ledger

@@ -10,10 +10,10 @@ from heliobase import query
 from heliobase.config import Settings, load_project
 from heliobase.demo import faults, lujan, simulator
 from heliobase.flows.pipeline import Plan, begin, end, measure
-from heliobase.flows.steps import quality
 from heliobase.flows.steps.job import Job
+from heliobase.flows.steps.measure import quality
+from heliobase.flows.steps.measure.review import review_station
 from heliobase.flows.steps.outcome import Outcome, RunSummary
-from heliobase.flows.steps.review import review_station
 from support.projects import heliobase, make_station, write_project
 from support.quality import as_source, check, day, logger, sound
 

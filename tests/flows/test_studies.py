@@ -11,8 +11,14 @@ from polars.testing import assert_frame_equal
 import heliobase
 from heliobase.config import ConfigError, Project, load_project
 from heliobase.config.project import Settings
+from heliobase.flows.steps.estimate.studies import (
+    aggregates_of,
+    closing_ranking,
+    rescore,
+    run_studies,
+    separate_hours,
+)
 from heliobase.flows.steps.job import Job
-from heliobase.flows.steps.studies import aggregates_of, closing_ranking, rescore, run_studies, separate_hours
 from heliobase.transforms.studies import catalogue, separate
 from heliobase.transforms.studies.station import check_model_settings
 from heliobase.warehouse.schemas import all_tables
@@ -203,7 +209,8 @@ def test_the_model_for_planes_must_be_an_hourly_one(name):
 @pytest.mark.slow
 def test_the_studies_import_no_heavy_library():
     code = (
-        "import sys, heliobase.flows.steps.studies, heliobase.transforms.studies as s; s.catalogue(); "
+        "import sys, heliobase.flows.steps.estimate.studies, heliobase.transforms.studies as s; "
+        "s.catalogue(); "
         "print(*{'scipy', 'pvlib', 'pandas', 'lightgbm'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.split() == []

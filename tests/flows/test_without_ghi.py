@@ -11,9 +11,9 @@ import pytest
 from heliobase import query
 from heliobase.config import CLIMATOLOGY_YEAR, Project
 from heliobase.flows.pipeline import run_direct
-from heliobase.flows.steps.best import run_best
+from heliobase.flows.steps.estimate.best import run_best
+from heliobase.flows.steps.estimate.studies import aggregates_of, run_studies, separate_hours
 from heliobase.flows.steps.job import Job
-from heliobase.flows.steps.studies import aggregates_of, run_studies, separate_hours
 from heliobase.transforms.geometry import with_sun
 from support.projects import make_station, write_project
 from support.skies import few_fits

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from heliobase import reports, sql
 from heliobase.config import Settings
-from heliobase.flows.steps import quality
+from heliobase.flows.steps.measure import quality
 from heliobase.flows.steps.report import words_in
 from heliobase.reports.language import Words, entries
 from heliobase.transforms.studies import catalogue

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from heliobase.config import Settings
 from heliobase.config.units import variables_in
-from heliobase.flows.steps.measure import measure_year
-from heliobase.flows.steps.quality import tests_of as checks_of
+from heliobase.flows.steps.measure.quality import tests_of as checks_of
+from heliobase.flows.steps.measure.years import measure_year
 from heliobase.transforms.geometry import with_sun
 from heliobase.transforms.overlaps import logged, origin
 from heliobase.warehouse.frames import polars_schema

@@ -3,9 +3,9 @@
 from datetime import datetime, timedelta
 
 from heliobase.config import load_project
-from heliobase.flows.steps.ingest import ingest_station
+from heliobase.flows.steps.ingest.logged import LoggedYears
+from heliobase.flows.steps.ingest.logger_files import ingest_station
 from heliobase.flows.steps.job import Job
-from heliobase.flows.steps.logged import LoggedYears
 from heliobase.flows.steps.outcome import Outcome
 from heliobase.transforms.align import align
 from heliobase.warehouse import upkeep

@@ -8,8 +8,8 @@ import polars as pl
 
 from heliobase.config import Settings, Station
 from heliobase.demo import simulator
-from heliobase.flows.steps.measure import measure_year
-from heliobase.flows.steps.review import READS, review
+from heliobase.flows.steps.measure.review import READS, review
+from heliobase.flows.steps.measure.years import measure_year
 from heliobase.transforms.overlaps import logged, origin
 from heliobase.warehouse.frames import conform, polars_schema
 from heliobase.warehouse.schemas import all_tables

@@ -2,7 +2,7 @@ import pytest
 
 from heliobase.config import ConfigError, Settings
 from heliobase.config.qc import QcSettings
-from heliobase.flows.steps import quality
+from heliobase.flows.steps.measure import quality
 
 
 def list_tests(settings):

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from heliobase.config import Settings
-from heliobase.flows.steps import quality
+from heliobase.flows.steps.measure import quality
 from heliobase.transforms.quality.arguments.runs import runs, straight_lines
 from heliobase.transforms.quality.findings.episodes import join_episodes
 from heliobase.transforms.quality.findings.gaps import find_gaps

@@ -26,7 +26,7 @@ def run_long_term(job: Job, outcome: Outcome) -> None:
     """Call it once the best estimate is made."""
     tables, station, month_days = job.tables, job.station, job.project.settings.coverage.month_days
     if station.reference:
-        from heliobase.flows.steps.reference import run_reference
+        from heliobase.flows.steps.estimate.reference import run_reference
 
         run_reference(job, outcome)
     else:

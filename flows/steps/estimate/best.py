@@ -3,9 +3,9 @@
 import polars as pl
 
 from heliobase.config import Station
-from heliobase.flows.steps import subhourly
+from heliobase.flows.steps.estimate import subhourly
+from heliobase.flows.steps.estimate.studies import aggregates_of
 from heliobase.flows.steps.job import Job
-from heliobase.flows.steps.studies import aggregates_of
 from heliobase.models.subhourly_other import boosted_trees, boosted_trees_world
 from heliobase.transforms.best import borrowing
 from heliobase.transforms.best.choice import TREES, Choice, Ranking, choose

@@ -4,7 +4,7 @@ import polars as pl
 
 from heliobase.config import Settings, Station
 from heliobase.flows.steps.job import Job
-from heliobase.flows.steps.quality import tests_of
+from heliobase.flows.steps.measure.quality import tests_of
 from heliobase.transforms.quality.checked import Tables
 from heliobase.transforms.quality.findings.blamed import blamed_periods, without_blamed
 from heliobase.transforms.quality.findings.drift import find_drift, off_level

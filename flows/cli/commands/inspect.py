@@ -14,7 +14,7 @@ from heliobase.config.errors import ConfigError, suggest
 from heliobase.config.source import CLIMATOLOGY_YEAR
 from heliobase.config.units import is_irradiance
 from heliobase.flows.cli.language import translated
-from heliobase.flows.cli.options import ProjectDir, console, errors, tell
+from heliobase.flows.cli.options import EXIT_PROBLEMS, ProjectDir, console, errors, tell
 
 if TYPE_CHECKING:
     from heliobase.transforms.readers.inspection.survey import Survey, TableSurvey
@@ -33,7 +33,6 @@ def command(
     project: ProjectDir = Path(),
 ) -> None:
     """Say what a file holds, and print a source block to paste into a station file."""
-    from heliobase.flows.cli import EXIT_PROBLEMS
     from heliobase.transforms.readers import ReadError, format_names
     from heliobase.transforms.readers.inspection.survey import survey
 

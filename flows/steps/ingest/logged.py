@@ -8,7 +8,7 @@ import polars as pl
 
 from heliobase.config import Station
 from heliobase.config.section import parse_offset
-from heliobase.flows.steps.ingest import layout_of
+from heliobase.flows.steps.ingest.logger_files import layout_of
 from heliobase.transforms.clock import FILE
 from heliobase.transforms.convert import Logged
 from heliobase.transforms.editions import join_editions

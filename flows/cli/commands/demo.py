@@ -17,7 +17,7 @@ def command(
 ) -> None:
     """Make the demo project, run it, show the ranking of models and write its report."""
     from heliobase.demo import create_demo
-    from heliobase.flows.cli.run import execute
+    from heliobase.flows.cli.commands.run import execute
     from heliobase.flows.pipeline import plan_run
     from heliobase.flows.steps.report import write_reports
 

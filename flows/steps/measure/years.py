@@ -7,11 +7,11 @@ from typing import Any
 import polars as pl
 
 from heliobase.config import Settings, Station
+from heliobase.flows.steps.ingest.logged import LoggedYears, reach
+from heliobase.flows.steps.ingest.smn import weather_of
 from heliobase.flows.steps.job import Job
-from heliobase.flows.steps.logged import LoggedYears, reach
+from heliobase.flows.steps.measure.quality import check, listed, tests_of
 from heliobase.flows.steps.outcome import Outcome
-from heliobase.flows.steps.quality import check, listed, tests_of
-from heliobase.flows.steps.smn import weather_of
 from heliobase.flows.steps.threads import meanwhile, side_by_side
 from heliobase.transforms.align import align
 from heliobase.transforms.instruments.listing import gap_fillers

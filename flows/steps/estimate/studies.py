@@ -5,7 +5,7 @@ from datetime import date
 import polars as pl
 
 from heliobase.config import Project, Station
-from heliobase.flows.steps import subhourly
+from heliobase.flows.steps.estimate import subhourly
 from heliobase.flows.steps.job import Job
 from heliobase.transforms.studies.running import Fits, fit_study
 from heliobase.transforms.studies.scores.ranking import leading_comparison

@@ -5,9 +5,9 @@ import contextlib
 import polars as pl
 
 from heliobase.config import Station
-from heliobase.flows.steps.ingest import layout_of
+from heliobase.flows.steps.ingest.logged import LoggedYears
+from heliobase.flows.steps.ingest.logger_files import layout_of
 from heliobase.flows.steps.job import Job
-from heliobase.flows.steps.logged import LoggedYears
 from heliobase.flows.steps.threads import side_by_side
 from heliobase.transforms.spans import spans
 from heliobase.warehouse.errors import DamageError

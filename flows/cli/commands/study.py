@@ -8,10 +8,10 @@ import typer
 
 from heliobase.config import load_project
 from heliobase.config.paper import paper_names
+from heliobase.flows.cli.commands.report import Out, Pdf
 from heliobase.flows.cli.language import language
 from heliobase.flows.cli.options import EXIT_PROBLEMS, ProjectDir, Stations, console, day_option, errors, tell
 from heliobase.flows.cli.progress import progress
-from heliobase.flows.cli.report import Out, Pdf
 
 
 def command(

@@ -1,0 +1,1 @@
+"""From the aggregates to fits, scores, the best estimate and the long-term figures."""

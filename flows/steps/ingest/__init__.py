@@ -1,0 +1,1 @@
+"""What comes in: logger files, the weather service's files and the station file."""
