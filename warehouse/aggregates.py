@@ -5,13 +5,16 @@ import polars as pl
 from heliobase.config.project import CoverageSettings
 from heliobase.config.units import PLANE_PREFIX, variables_in
 from heliobase.warehouse.engine import Engine, literal
-from heliobase.warehouse.frames import constant_of, polars_schema
-from heliobase.warehouse.schemas import all_tables
+from heliobase.warehouse.frames import constant_of
 
-_READ = (
-    "start_local", "duration_s", "sunlit_s", "cos_zenith", "next_hour_s", "next_hour_sunlit_s",
-    "next_hour_cos_zenith",
-)  # fmt: skip
+_READ = {
+    "start_local": "timestamp", "duration_s": "double", "sunlit_s": "float", "cos_zenith": "float",
+    "next_hour_s": "double", "next_hour_sunlit_s": "float", "next_hour_cos_zenith": "float",
+}  # fmt: skip
+_NO_READINGS = (
+    "select 0::utinyint as station, '' as variable, null::double as value, "
+    f"{', '.join(f'null::{kind} as {name}' for name, kind in _READ.items())} limit 0"
+)
 _OF_DAYS = (
     "logged_days", "sun_hours", "sun_days", "smn_sources", "smn_daily", "spells", "qc_tests",
     "closure_ratios", "planes", "gap_fillers",
@@ -40,7 +43,7 @@ def aggregate(
 ) -> dict[str, pl.DataFrame]:
     """From the valid readings, a frame for each length of interval, and the tables that the macros name."""
     with Engine() as db:
-        db.register_tables(**{name: tables[name] for name in _OF_DAYS})
+        db.register_tables(**{name: tables[name] for name in _OF_DAYS if name in tables})
         _stack(db, "irradiance", irradiance)
         _stack(db, "weather", weather)
         _stack(db, "whole_days", whole_days)
@@ -71,7 +74,7 @@ def months_of(tables: dict[str, pl.DataFrame], coverage: CoverageSettings) -> pl
 def _stack(db: Engine, name: str, blocks: list[pl.DataFrame]) -> None:
     """Make a view of the readings that have a value, one variable under another."""
     selects = []
-    for n, block in enumerate(blocks or [polars_schema(all_tables()["intervals"]).to_frame()[*_READ, "ghi"]]):
+    for n, block in enumerate(blocks):
         values = {f"value_{m}": block[variable] for m, variable in enumerate(variables_in(block.columns))}
         db.register(**{f"{name}_{n}": block.select(*_READ, **values)})
         beside = ", ".join(f"{constant_of(block[column]) or column} as {column}" for column in _READ)
@@ -80,7 +83,7 @@ def _stack(db: Engine, name: str, blocks: list[pl.DataFrame]) -> None:
             f"from {name}_{n} where {alias} is not null"
             for alias, value in values.items()
         ]
-    db.connection.execute(f"create temp view {name} as {' union all '.join(selects)}")
+    db.connection.execute(f"create temp view {name} as {' union all '.join(selects) or _NO_READINGS}")
 
 
 def _planes(rows: pl.DataFrame) -> pl.DataFrame:

@@ -1,5 +1,6 @@
 """DuckDB over polars frames, for the SQL that a run computes."""
 
+import functools
 import re
 from typing import TYPE_CHECKING, Any, Self
 
@@ -31,20 +32,27 @@ def macros() -> str:
     return script.replace("insert or replace", "insert")  # several times quicker, and the table is new
 
 
-def _without_rows(script: str) -> str:
-    """The tables that a script reads, empty: DuckDB defines no macro over a table that it lacks."""
-    read = set(re.findall(r"(?:from|join) (?:internal\.)?(\w+)\b", script))
-    views = ["create schema internal;"]
-    for table in (table for table in all_tables().values() if table.name in read):
-        columns = ", ".join(f"null::{column.type} as {column.name}" for column in table.columns)
-        views.append(f"create view {table.sql_name} as select {columns} limit 0;")
-    return "".join(views)
+@functools.cache
+def _read_by_macros() -> list[str]:
+    """DuckDB defines no macro over a table that it lacks."""
+    read = set(re.findall(r"(?:from|join) (?:internal\.)?(\w+)\b", macros()))
+    return [name for name in all_tables() if name in read]
+
+
+def _without_rows(name: str) -> str:
+    """A declared table as an empty view. A frame that is registered under its name takes its place."""
+    table = all_tables()[name]
+    types = {c.name: "UTINYINT" if c.name == "station" else c.type for c in table.columns}
+    columns = ", ".join(f"null::{kind} as {name}" for name, kind in types.items())
+    alias = f"create view if not exists {table.sql_name} as from main.{name};" * table.internal
+    return f"create view if not exists {name} as select {columns} limit 0; {alias}"
 
 
 def _new_database() -> "duckdb.DuckDBPyConnection":
     import duckdb
 
-    return duckdb.connect(config={**OFFLINE, "threads": 1}).execute(_without_rows(macros()) + macros())
+    script = "".join(["create schema internal;", *map(_without_rows, _read_by_macros()), macros()])
+    return duckdb.connect(config={**OFFLINE, "threads": 1}).execute(script)
 
 
 class Engine:
@@ -72,11 +80,13 @@ class Engine:
     def register_tables(self, **frames: pl.DataFrame) -> None:
         """Make one station's rows stand for the catalog's tables of these names."""
         for name, frame in frames.items():
-            table = all_tables()[name]
-            rows = conform(frame, polars_schema(table)) if frame.width else polars_schema(table).to_frame()
-            self.register(**{name: rows.with_columns(station=_ONE_STATION) if "station" in rows else rows})
-            if table.internal:
-                self.connection.execute(f"create or replace view internal.{name} as from temp.{name}")
+            if name not in _read_by_macros():
+                self.connection.execute(_without_rows(name))
+            if frame.height:
+                rows = conform(frame, polars_schema(all_tables()[name]))
+                self.register(
+                    **{name: rows.with_columns(station=_ONE_STATION) if "station" in rows else rows}
+                )
 
     def query(self, name: str, /, **parameters: Any) -> pl.DataFrame:
         """The result of a file in sql/, with its `$parameters` bound."""

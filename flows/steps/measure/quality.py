@@ -73,7 +73,7 @@ def _readings(db: Engine, stage: Stage, before: Checked) -> Checked:
             due[kind] = [rule for rule in rules if "run" not in rule.applies_to]
             if on_runs := [rule for rule in rules if "run" in rule.applies_to]:
                 spells += [run_spells(rows, apply_rules(db, on_runs, rows), block) for rows in runs(block)]
-    if stage == "blame":
+    if stage == "blame" and given.sunlit:
         fits["closure_ratios"] = closure_ratios(given.periods, given.closure, given.gains)
     if stage == "statistics":
         flagged, fits = with_seri_flags(flagged, before.valid)
@@ -92,8 +92,7 @@ def _hours(db: Engine, stage: Stage, before: Checked) -> Checked:
     components = {name for block in sunlit for name in COMPONENTS if name in block.columns}
     if not rules or len(components) < 2:
         return before
-    if (hours := before.hours) is None:
-        before = replace(before, hours=(hours := component_means(sunlit, before.station.utc_offset, HOUR_S)))
+    hours, before = before.made_once("hours", component_means, sunlit, before.station.utc_offset, HOUR_S)
     if stage == "statistics":
         limits = before.tests["younes_envelope"].thresholds
         hours, fits["younes_envelopes"] = with_younes_envelope(hours, limits)
@@ -104,7 +103,7 @@ def _days(db: Engine, stage: Stage, before: Checked) -> Checked:
     rules, fits = rules_for(before.tests, stage, "day"), {}
     if not rules or (stage != "sensor" and not has_other_days(before.flagged)):
         return before
-    days = days_of(before.valid, before.station)
+    days, before = before.made_once("days", days_of, before.valid, before.station)
     if stage == "sensor":
         days = with_wild_seconds(days, before.flagged, before.station)
     if stage == "statistics":

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 import polars as pl
 
 from heliobase.config import Station
+from heliobase.config.constants import DAY_S
 from heliobase.config.qc import QcTest, Stage, Tests
 from heliobase.transforms.quality.arguments.means import component_means
 from heliobase.transforms.quality.blame.asymmetry import asymmetry
@@ -141,6 +142,8 @@ def defined_detectors() -> list[QcTest]:
 def detect(stage: Stage, given: Arguments, tests: Tests) -> pl.DataFrame:
     """The spells of all the stage's detectors."""
     due = [tests[test.name] for test in defined_detectors() if test.stage == stage]
+    if not (given.measurements["duration_s"] < DAY_S).any():
+        due = [test for test in due if "day" in test.applies_to]
     found = [_spells(test, given) for test in due]
     for name in second_sensors(given.sunlit) if stage == "fault" else ():
         instead = replace(given, sunlit=in_first_place(given.sunlit, name))
