@@ -1,6 +1,7 @@
 """`boosted_trees`: a station's own trees, which correct those of `boosted_trees_world`.
 
 A short record sees one season's haze and one state of the sensors, so its correction is taken only in part.
+So is any record's in other years, or at another station.
 Each ensemble is grown on one thread, so the result is the same under any load; the folds run side by side.
 """
 
@@ -9,13 +10,14 @@ import math
 import os
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from datetime import timedelta
+from datetime import UTC, timedelta
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from heliobase.config import Station
-from heliobase.config.constants import HOUR_S
+from heliobase.config.constants import DAY_S, HOUR_S
 from heliobase.transforms.learned.slots import Slots, middles_s
 from heliobase.transforms.learned.trees import REPEATABLE, matrix
 from heliobase.transforms.learned.windows import Array
@@ -29,6 +31,10 @@ FEWEST_HOURS = 100
 
 _TRUSTED_HOURS = 3000
 """A correction from so many hours, most of a year's, is taken whole; one from three weeks, by a quarter."""
+
+_LASTING_SHARE = 0.5
+"""No more of a correction is taken far from the hours that taught it: haze and calibrations change."""
+_FADING_DAYS = 30
 
 _MOST_SLOTS = 50_000  # as many as three years have
 _LEAST_COVERAGE = 0.8
@@ -133,15 +139,26 @@ def corrections(slots: Slots, prior: Array, trees: pl.DataFrame, station: Statio
         return None
     rows, fold_of = matrix(features), _hours_and_folds(slots, station)["fold"].to_numpy()
     final, held_out = np.full((2, prior.size), np.nan)
-    for fold, hours, text in trees.select("fold", "n", "trees").iter_rows():
+    for row in trees.iter_rows(named=True):
+        fold = row["fold"]
         share, wanted = (
             (final, np.full(prior.size, True)) if fold == ALL_FOLDS else (held_out, fold_of == fold)
         )
         if wanted.any():
-            change = lightgbm.Booster(model_str=text).predict(rows[wanted], num_threads=1)
-            share[wanted] = prior[wanted] + np.asarray(change) * min(1, math.sqrt(hours / _TRUSTED_HOURS))
+            change = lightgbm.Booster(model_str=row["trees"]).predict(rows[wanted], num_threads=1)
+            share[wanted] = prior[wanted] + np.asarray(change) * _trust(slots, row, station)[wanted]
     world, *own = (slots.hourly(share.clip(0, 1), station.utc_offset) for share in (prior, final, held_out))
     return world.with_columns(kd=own[0]["kd"] - world["kd"], held_out_kd=own[1]["kd"] - world["kd"])
+
+
+def _trust(slots: Slots, trees: dict[str, Any], station: Station) -> Array:
+    """The share of the correction by a row of `learned_models` that each slot takes."""
+    first_s, last_s = (trees[end].replace(tzinfo=UTC).timestamp() for end in ("start_utc", "end_utc"))
+    days_away = np.maximum(first_s - slots.grid.starts_s, slots.grid.starts_s - last_s) / DAY_S
+    whole = min(1, math.sqrt(trees["n"] / _TRUSTED_HOURS))
+    lasting = min(whole, _LASTING_SHARE)
+    is_own = trees["trained_at"] == station.id
+    return np.interp(days_away, [0, _FADING_DAYS], [whole if is_own else lasting, lasting])
 
 
 def _grow_without(known: pl.DataFrame, fold: int) -> dict[str, object]:
