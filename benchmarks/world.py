@@ -1,11 +1,11 @@
-"""Grow the trees of `boosted_trees_world` again, into transforms/learned/shipped.
+"""Fit the trees and networks of `boosted_trees_world` again, into transforms/learned/shipped.
 
     python benchmarks/world.py --data FOLDER [--keep FOLDER]
 
 The stations in FOLDER/world and FOLDER/stations, and Graz, go through an ordinary run, and the trees learn
 from what passes quality control, less suspect hours and the periods in which a sensor is blamed.
-With the same data, code and libraries the files come out the same.
-After renaming a feature, delete the old trees first: the run then does without them.
+With the same data, code, libraries and kind of processor the files come out the same.
+After renaming a feature, delete the old files first: the run then does without them.
 docs/world-model.md gives the method; `world_trial.py` measures the result and makes its bands.
 """
 
@@ -19,6 +19,7 @@ from pathlib import Path
 import lightgbm
 import numpy as np
 import polars as pl
+import world_network
 from world_sites import Record, averaged, prepare
 
 from heliobase.transforms.learned import trees, world
@@ -32,7 +33,7 @@ _SHARES = {
 }
 """The minutes of the readings that each ensemble learns from, and their shares of a station's weight."""
 
-_ROUNDS = {"minute": 256, "quarter": 400, "hour": 400}
+_ROUNDS = {"minute": 144, "quarter": 256, "hour": 256}
 _SLOTS = 200_000
 _COPIES = 8
 _PLACE_POWER = 0.35
@@ -42,14 +43,15 @@ _PARAMETERS = trees.REPEATABLE | {
     # Huber's loss, so that a slot with a dirty dome or a slipping tracker does not get a leaf of its own.
     "objective": "huber",
     "alpha": 0.07,
+    "learning_rate": 0.14,
     "num_leaves": 32,
     "min_data_in_leaf": 100,
     "feature_fraction": 0.4,
-    "max_bin": 63,
+    "max_bin": 31,
 }
-_RATE_TIMES_ROUNDS = 36
-GROWING = (_ROUNDS, _PARAMETERS, _RATE_TIMES_ROUNDS)
-"""With the examples, all that the trees depend on."""
+_NETWORK = world_network.Settings()
+GROWING = (_ROUNDS, _PARAMETERS, _NETWORK)
+"""With the examples, all that an ensemble depends on."""
 _NOT_FEATURES = ("place", "share", "weight")
 
 _GHI, _DNI, _DHI = pl.col("ghi_w_m2"), pl.col("dni"), pl.col("dhi")
@@ -81,17 +83,14 @@ def examples(records: list[Record]) -> dict[str, pl.DataFrame]:
     return {ensemble: pl.concat(parts, rechunk=True) for ensemble, parts in found.items()}
 
 
-def grow(ensemble: str, slots: pl.DataFrame) -> pl.DataFrame:
-    """The table of the trees that learn from these `examples`."""
-    features, rounds = slots.drop(_NOT_FEATURES), _ROUNDS[ensemble]
-    data = lightgbm.Dataset(
-        trees.matrix({column.name: column.to_numpy() for column in features}),
-        label=slots["share"].to_numpy(),
-        weight=(slots["weight"] / slots["weight"].mean()).to_numpy(),
-        feature_name=features.columns,
-    )
-    booster = lightgbm.train(_PARAMETERS | {"learning_rate": _RATE_TIMES_ROUNDS / rounds}, data, rounds)
-    return trees.tabulate(booster).with_columns(pl.col("value").round(6))
+def grow(ensemble: str, slots: pl.DataFrame, files: tuple[Path, Path]) -> None:
+    """Write the tables of the trees and of the network that learn from these `examples`."""
+    features = {column.name: column.to_numpy() for column in slots.drop(_NOT_FEATURES)}
+    share, weight = slots["share"].to_numpy(), (slots["weight"] / slots["weight"].mean()).to_numpy()
+    data = lightgbm.Dataset(trees.matrix(features), label=share, weight=weight, feature_name=list(features))
+    booster = lightgbm.train(_PARAMETERS, data, _ROUNDS[ensemble])
+    trees.tabulate(booster).with_columns(pl.col("value").round(6)).write_csv(files[0])
+    world_network.fit(features, share, weight, _NETWORK).write_csv(files[1])
 
 
 def overcast_ratio(readings: pl.DataFrame) -> float | None:
@@ -182,7 +181,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         records = prepare(options.data, options.keep or Path(scratch))
         for ensemble, slots in examples(records).items():
-            grow(ensemble, slots).write_csv(world.SHIPPED / f"{ensemble}.csv")
+            grow(ensemble, slots, world.Ensemble.files(world.SHIPPED, ensemble))
             print(f"{ensemble}: {slots.height} slots of {slots['place'].n_unique()} places", flush=True)
     stations = [
         {"name": r.site.title, "latitude": r.site.latitude, "longitude": r.site.longitude} for r in records

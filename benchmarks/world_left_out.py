@@ -13,7 +13,6 @@ from world import GROWING, examples, grow
 from world_sites import Record
 
 from heliobase.transforms.learned import world
-from heliobase.transforms.learned.trees import TABLE, Trees
 
 _GROWING = threading.Lock()
 """A run's years ask for the same trees side by side, and one must not read what another is still writing."""
@@ -37,10 +36,11 @@ class LeftOut:
         """Within it, `boosted_trees_world` has never seen this site's place."""
         return mock.patch.object(world, "shipped", functools.partial(self._trees, self._places[site.name]))
 
-    def _grow(self, places: tuple[str, ...], ensemble: str) -> Trees:
+    def _grow(self, places: tuple[str, ...], ensemble: str) -> world.Ensemble:
         others = self._examples[ensemble].filter(~pl.col("place").is_in(places))
         content = hashlib.sha256(f"{GROWING}{others.columns}{others.hash_rows().sum()}".encode()).hexdigest()
         with _GROWING:
-            if not (path := self._folder / f"{content[:20]}.csv").exists():
-                grow(ensemble, others).write_csv(path)
-        return Trees(pl.read_csv(path, schema=TABLE))
+            files = world.Ensemble.files(self._folder, content[:20])
+            if not all(path.exists() for path in files):
+                grow(ensemble, others, files)
+        return world.Ensemble(self._folder, content[:20])

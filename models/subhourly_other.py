@@ -149,7 +149,7 @@ boosted_trees_world = Entry(
     family="separation",
     scales=("subhourly",),
     reference="heliobase, with LightGBM (Ke and others, 2017)",
-    description="Gradient-boosted trees on the level and flicker of GHI, trained on six continents.",
+    description="Boosted trees and a neural network on the level and flicker of GHI, from six continents.",
     reads=("ghi_w_m2", "solar_altitude_deg", "solar_time_h", "temperature_c if logged"),
 )
 

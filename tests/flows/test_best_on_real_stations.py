@@ -76,14 +76,17 @@ def test_the_world_model_beats_brl_at_a_station_that_it_never_saw(field_data):
     assert ours < 0.7 * theirs
 
 
-def test_the_training_command_grows_the_same_trees_twice(field_data, tmp_path, monkeypatch):
+def test_the_training_command_writes_the_same_files_twice(field_data, tmp_path, monkeypatch):
     sites, training = (importlib.import_module(name) for name in ("world_sites", "world"))
     two = [site for site in sites.world_sites(field_data / "world") if site.name in {"bumbuna", "lanai"}]
     monkeypatch.setattr(sites, "load_sites", lambda _: [])
     monkeypatch.setattr(sites, "world_sites", lambda _: two)
     monkeypatch.setattr(training, "_SHARES", {"hour": {60: 1}})
     records = sites.prepare(field_data, tmp_path)
-    trees, again = (training.grow("hour", training.examples(records)["hour"]) for _ in range(2))
+    monkeypatch.setattr(training, "_NETWORK", training._NETWORK._replace(steps=300))
+    first, again = (world.Ensemble.files(tmp_path, name) for name in ("first", "again"))
+    for files in (first, again):
+        training.grow("hour", training.examples(records)["hour"], files)
 
-    assert trees.equals(again)
-    assert trees["feature"].n_unique() > 20
+    assert [path.read_bytes() for path in first] == [path.read_bytes() for path in again]
+    assert pl.read_csv(first[0])["feature"].n_unique() > 20

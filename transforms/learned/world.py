@@ -1,7 +1,7 @@
-"""`boosted_trees_world`: the trees that ship with the package. docs/world-model.md is their model card."""
+"""`boosted_trees_world`: the trees and networks that ship. docs/world-model.md is their model card."""
 
 import functools
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +11,7 @@ import polars as pl
 
 from heliobase.config.distance import distance_km
 from heliobase.models.subhourly_other import boosted_trees, boosted_trees_world
+from heliobase.transforms.learned import network
 from heliobase.transforms.learned.features import Site, describe_slots
 from heliobase.transforms.learned.slots import Slots, middles_s, step_of
 from heliobase.transforms.learned.trees import TABLE, Trees
@@ -34,13 +35,29 @@ class Place(NamedTuple):
     altitude_m: float
 
 
+class Ensemble:
+    """The mean of boosted trees and a neural network, which err in different ways at a new place."""
+
+    def __init__(self, folder: Path, name: str) -> None:
+        trees, weights = self.files(folder, name)
+        self._models = Trees(pl.read_csv(trees, schema=TABLE)), network.Network(network.read(weights))
+
+    @staticmethod
+    def files(folder: Path, name: str) -> tuple[Path, Path]:
+        return folder / f"{name}.csv", folder / f"{name}_network.csv"
+
+    def predict(self, features: Mapping[str, Array]) -> Array:
+        by_trees, by_network = (model.predict(features) for model in self._models)
+        return (by_trees.clip(0, 1) + by_network) / 2
+
+
 def ensemble_of(step_s: float) -> str:
     return next(name for name, longest_s in LONGEST_STEP_S.items() if step_of(step_s) <= longest_s)
 
 
 @functools.cache
-def shipped(ensemble: str) -> Trees:
-    return Trees(pl.read_csv(SHIPPED / f"{ensemble}.csv", schema=TABLE))
+def shipped(ensemble: str) -> Ensemble:
+    return Ensemble(SHIPPED, ensemble)
 
 
 def why_unavailable(steps_s: Iterable[float] = LONGEST_STEP_S.values()) -> str | None:
@@ -48,14 +65,14 @@ def why_unavailable(steps_s: Iterable[float] = LONGEST_STEP_S.values()) -> str |
     for ensemble in dict.fromkeys(map(ensemble_of, steps_s)):
         try:
             shipped(ensemble)
-        except (OSError, pl.exceptions.PolarsError):
-            return f"{SHIPPED / ensemble}.csv is missing or damaged; install heliobase again"
+        except (OSError, ValueError, pl.exceptions.PolarsError):
+            return f"a file in {SHIPPED} is missing or damaged; install heliobase again"
     return None
 
 
 def beam_share(slots: Slots) -> Array:
     """Each slot's beam on the horizontal over its GHI."""
-    return shipped(ensemble_of(slots.grid.step_s)).predict(slots.features).clip(0, 1)
+    return shipped(ensemble_of(slots.grid.step_s)).predict(slots.features)
 
 
 def by_step(readings: pl.DataFrame) -> dict[int, pl.DataFrame]:

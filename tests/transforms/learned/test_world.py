@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from heliobase.demo import LUJAN, Site, simulate
-from heliobase.transforms.learned import world
+from heliobase.transforms.learned import network, world
 from heliobase.transforms.learned.features import describe_slots
 from heliobase.transforms.learned.trees import TABLE
 from heliobase.transforms.studies import separate
@@ -24,12 +24,21 @@ def ghi(minutes, days=4, site=LUJAN, first=date(2021, 3, 1)):
     return readings.select("start_utc", "dni", ghi_w_m2="ghi", temperature_c="temperature")
 
 
-def test_the_trees_are_small_and_read_only_features_that_there_are():
+def test_the_ensembles_are_small_and_read_only_features_that_there_are():
     features = describe_slots(sunlit_intervals(8, 60), STATION, 3600).features
     for ensemble in world.LONGEST_STEP_S:
-        table = pl.read_csv(world.SHIPPED / f"{ensemble}.csv", schema=TABLE)
-        assert set(table["feature"].drop_nulls()) <= set(features)
+        trees, weights = world.Ensemble.files(world.SHIPPED, ensemble)
+        assert set(pl.read_csv(trees, schema=TABLE)["feature"].drop_nulls()) <= set(features)
+        assert set(network.read(weights).filter(layer=0)["input"]) == {*features, network.BIAS}
     assert sum(path.stat().st_size for path in world.SHIPPED.iterdir()) < 3e6
+
+
+@pytest.mark.parametrize("kept", [0, 0.001, 0.5, 0.99])
+def test_a_network_that_is_cut_short_is_said_to_be_damaged(tmp_path, monkeypatch, kept):
+    for path, share in zip(world.Ensemble.files(world.SHIPPED, "hour"), (1, kept), strict=True):
+        (tmp_path / path.name).write_bytes(path.read_bytes()[: int(share * path.stat().st_size)])
+    monkeypatch.setattr(world, "shipped", lambda name: world.Ensemble(tmp_path, name))
+    assert "missing or damaged" in world.why_unavailable([3600])
 
 
 @pytest.mark.parametrize("minutes", [1, 2, 5, 10, 15, 30, 60])
