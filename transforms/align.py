@@ -21,8 +21,8 @@ DAY = timedelta(days=1)
 class Aligned:
     intervals: dict[float, pl.DataFrame] = field(default_factory=dict)
     """By duration in seconds."""
-    months: list[pl.DataFrame] = field(default_factory=list)
-    """Of the sources that give monthly means, in their order: `month`, `variable` and `value`."""
+    months: dict[str, pl.DataFrame] = field(default_factory=dict)
+    """By each source that gives monthly means, in their order: `month` and the variables."""
     conflicts: list[pl.DataFrame] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
@@ -44,7 +44,7 @@ def align(station: Station, year: int, stored: list[Logged], paths: pl.Series) -
             result.conflicts += [frame.with_columns(source=pl.lit(source)) for frame in conflicts]
             if station.sources[source].is_monthly:
                 month = (pl.col("start_utc") + station.utc_offset + DAY / 2).dt.date().dt.month_start()
-                result.months.append(once.select(*variables, month=month).unpivot(index="month"))
+                result.months[source] = once.select(*variables, month=month)
             else:
                 streams.append(Stream(interval, variables, once))
     # A daily total and the minutes of its day are not the same reading; the daily table chooses.

@@ -127,7 +127,6 @@ def _months(middle_s: pl.Series, station: Station) -> pl.Series:
 
 def _logged_days(measurements: pl.DataFrame, station: Station) -> pl.DataFrame:
     """A daily reading is of the date of its middle; a shorter one is of every date that it touches."""
-    first_source = {name: source for source in reversed(station.sources.values()) for name in source.columns}
     is_daily = measurements["duration_s"].to_numpy() == DAY_S
     starts_s = measurements["start_local"].to_physical().to_numpy() // 1_000_000
     day, spills = (starts_s + DAY_S // 2 * is_daily) // DAY_S, measurements["next_hour_s"].is_not_null()
@@ -137,10 +136,23 @@ def _logged_days(measurements: pl.DataFrame, station: Station) -> pl.DataFrame:
         at = firsts if is_logged.all() else firsts[np.logical_or.reduceat(is_logged.to_numpy(), firsts)]
         spilt = (is_logged & spills).arg_true().to_numpy()
         dates = np.append(day[at], (starts_s[spilt] + HOUR_S) // DAY_S).astype("datetime64[D]")
-        is_first = name in first_source and first_source[name].interval.total_seconds() == DAY_S
         own = pl.DataFrame({"date": dates, "is_daily": np.append(is_daily[at], is_daily[spilt])})
+        is_first = pl.col("is_daily")
+        if own["is_daily"].n_unique() > 1:
+            is_first &= pl.col("date").is_in(_days_led_by_a_table(measurements, name, day, station).implode())
         days.append(own.with_columns(variable=pl.lit(name), is_listed_first=is_first))
     return pl.concat(days).unique().sort(pl.all())
+
+
+def _days_led_by_a_table(
+    measurements: pl.DataFrame, name: str, day: np.ndarray, station: Station
+) -> pl.Series:
+    """The dates on which a daily source is the first listed of those that gave the variable."""
+    place = pl.col(f"source:{name}").cast(pl.String).cast(pl.Enum(list(station.sources)))
+    rows = measurements.select("duration_s", place=place, date=pl.Series(day).cast(pl.Date))
+    first = pl.col("duration_s").sort_by("place", "duration_s").first()
+    leading = rows.filter(measurements[origin(name)].is_not_null()).group_by("date").agg(first)
+    return leading.filter(duration_s=DAY_S)["date"]
 
 
 def _with_next_hour(rows: pl.DataFrame, station: Station) -> pl.DataFrame:

@@ -1,19 +1,23 @@
 -- One row an irradiation (ghi, dni, dhi, beam) and month: the mean of its days, and how far to trust it.
 --
 -- Days are seldom lost at random. So each day has a guide: what the other measurements say that it brought.
--- Where the guides of the missing days would move the mean by over 2 %, they stand in for those days, scaled to
--- the days that have a value. Where they would move it by a third, there is no mean.
+-- The guides, scaled to the days that have a value, stand in for the missing days, and a day with no guide is as
+-- clear as the rest. Where that moves the mean by over 2 % it is adjusted, and by a third, there is no mean.
 create or replace macro internal.month_radiation(days, month_days := 20) as table
-with skies as (
+with day_estimates as (
     select
         *,
         -- Sunshine, or else DNI over that of a day of sunshine; then Ögelman et al. (1984).
-        coalesce(relative_sunshine, 1 - not_negative(1 - ratio(dni_mj_m2, 2.7 * day_length_h))) as sunny,
-        0.195 + 0.676 * sunny - 0.142 * sunny ^ 2 as likely_kt,
-        coalesce(kt, likely_kt) * extraterrestrial_mj_m2 as total,
+        coalesce(relative_sunshine, 1 - not_negative(1 - ratio(dni_mj_m2, 2.7 * length_h))) as likely_sunshine,
+        0.195 + 0.676 * likely_sunshine - 0.142 * likely_sunshine ^ 2 as likely_kt,
+        coalesce(kt, likely_kt) * top as total,
         -- Orgill and Hollands (1977).
         total * greatest(0.177, least(1.557 - 1.84 * coalesce(kt, likely_kt), 0.97)) as diffuse
-    from query_table(days)
+    from (
+        select station, date, daily_mj_m2(extraterrestrial_w_m2) as top, sunlit_s / 3600 as length_h
+        from internal.sun_days
+    )
+    left join query_table(days) using (station, date)
 ),
 
 guided as (
@@ -21,12 +25,13 @@ guided as (
         station,
         date,
         date_trunc('month', date)::date as month,
-        extraterrestrial_mj_m2,
+        top,
         by_closure,
         unnest(['ghi', 'dni', 'dhi', 'beam']) as variable,
         unnest([ghi_mj_m2, dni_mj_m2, dhi_mj_m2, beam_mj_m2]) as value,
-        unnest([likely_kt * extraterrestrial_mj_m2, total - diffuse, diffuse, total - diffuse]) as guide
-    from skies
+        unnest([likely_kt * top, total - diffuse, diffuse, total - diffuse]) as guide,
+        unnest([top, sqrt(top * length_h), top, top]) as weight  -- as those of a day's hours
+    from day_estimates
 ),
 
 filled as (
@@ -46,9 +51,9 @@ sums as (
         count(value) as counted,
         least(day(last_day(month)), month_days) as needed,
         avg(value) as plain,
-        avg(likely) as adjusted,
-        avg(paired(extraterrestrial_mj_m2, value)) as plain_sun,
-        avg(paired(extraterrestrial_mj_m2, likely)) as adjusted_sun,
+        coalesce(ratio(avg(weight), avg(paired(weight, likely))), 1) * avg(likely) as adjusted,
+        avg(paired(top, value)) as plain_sun,
+        avg(top) as adjusted_sun,
         coalesce(ratio(adjusted, plain) - 1, 0) as shift,
         bool_or(value is not null and contains(by_closure, variable)) as by_closure
     from filled

@@ -10,7 +10,8 @@ with given as (
         max(value) filter (variable = 'sunshine') as given_sunshine,
         max(value) filter (variable = 'tmax') as given_tmax,
         max(value) filter (variable = 'tmin') as given_tmin,
-        max(value) filter (variable = 'rain') as given_rain
+        max(value) filter (variable = 'rain') as given_rain,
+        max(value) filter (variable = 'wind_speed') as given_wind_speed
     from internal.month_readings
     group by station, month
 ),
@@ -20,7 +21,8 @@ together as (
         *,
         coalesce(ghi_mj_m2, given_ghi) as ghi,
         coalesce(dhi_mj_m2, given_dhi) as dhi,
-        ghi_mj_m2 is null and given_ghi is not null as is_given
+        ghi_mj_m2 is null and given_ghi is not null as is_given,
+        is_given or (dhi_mj_m2 is null and given_dhi is not null) as has_given_part
     from monthly_of(days, month_days := month_days)
     full join given using (station, month)
     inner join (
@@ -35,10 +37,10 @@ select
     ghi as ghi_mj_m2,
     coalesce(dni_mj_m2, given_dni) as dni_mj_m2,
     dhi as dhi_mj_m2,
-    coalesce(beam_mj_m2, not_negative(ghi - given_dhi)) as beam_mj_m2,
+    coalesce(beam_mj_m2, case when has_given_part then not_negative(ghi - dhi) end) as beam_mj_m2,
     coalesce(extraterrestrial_mj_m2, top) as extraterrestrial_mj_m2,
     coalesce(kt, ratio(given_ghi, top)) as kt,
-    coalesce(kd, ratio(given_dhi, ghi)) as kd,
+    coalesce(kd, case when has_given_part then ratio(dhi, ghi) end) as kd,
     length_h as day_length_h,
     declination as declination_deg,
     coalesce(sunshine_h, given_sunshine) as sunshine_h,
@@ -54,7 +56,7 @@ select
     coalesce(coverage, 0) as coverage,
     coalesce(dni_coverage, 0) as dni_coverage,
     coalesce(dhi_coverage, 0) as dhi_coverage,
-    wind_speed_m_s,
+    coalesce(wind_speed_m_s, given_wind_speed) as wind_speed_m_s,
     by_closure,
     adjusted,
     coalesce(is_suspect, false) as is_suspect,

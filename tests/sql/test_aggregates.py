@@ -128,6 +128,18 @@ def test_a_month_needs_20_days(days, kt):
     assert (month["kt"], month["coverage"]) == (kt, days / 31)
 
 
+@settings(max_examples=4)
+@given(st.sampled_from([52, 60]), st.integers(20, 23), st.booleans())
+def test_a_month_that_lacks_its_end_is_adjusted_for_the_season(latitude, days, has_rows):
+    """Every day has the same clearness, so the whole month's mean is half its extraterrestrial."""
+    whole = readings(60, 31, latitude=latitude, ghi=TOP / 2)
+    part = whole.with_columns(pl.when(days >= DAY).then("ghi")) if has_rows else whole.filter(days >= DAY)
+    (month,) = tables(part, latitude=latitude)["monthly"].to_dicts()
+    assert part["ghi"].mean() < 0.95 * whole["ghi"].mean()
+    assert month["ghi_mj_m2"] == pytest.approx(0.0864 * whole["ghi"].mean(), rel=1e-3)
+    assert (month["kt"], month["adjusted"]) == (pytest.approx(0.5, 3e-3), "ghi")
+
+
 @pytest.mark.parametrize("absent", ["ghi", "dni", "dhi"])
 def test_two_components_give_the_third(absent):
     sky = {"dni": 800 * UP, "dhi": 100 * UP, "ghi": (800 * pl.col("cos_zenith") + 100) * UP}

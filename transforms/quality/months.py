@@ -1,12 +1,21 @@
 """A table of monthly means has no readings to flag. What cannot be true in it is left out, with a notice."""
 
+from datetime import datetime, timedelta
+
 import polars as pl
+
+from heliobase.config import Station
+from heliobase.config.units import variables_in
+from heliobase.transforms.instruments.corrections import corrected
 
 _MOST_KT, _LEAST_KT = 0.85, 0.1
 
 
-def possible_months(tables: list[pl.DataFrame], sun_days: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
+def possible_months(
+    sources: dict[str, pl.DataFrame], sun_days: pl.DataFrame, station: Station
+) -> tuple[pl.DataFrame, list[str]]:
     """The rows of `month_readings`. Of two sources, the first wins."""
+    tables = [_with_dated_entries(months, source, sun_days, station) for source, months in sources.items()]
     sun = sun_days.group_by(month=pl.col("date").dt.month_start()).agg(
         top=pl.mean("extraterrestrial_w_m2"), length_h=pl.mean("sunlit_s") / 3600
     )
@@ -28,3 +37,21 @@ def possible_months(tables: list[pl.DataFrame], sun_days: pl.DataFrame) -> tuple
         for (name,), own in rows.filter(~is_possible).group_by("variable", maintain_order=True)
     ]
     return rows.filter(is_possible).sort("month", "variable"), notices
+
+
+def _with_dated_entries(
+    months: pl.DataFrame, source: str, sun_days: pl.DataFrame, station: Station
+) -> pl.DataFrame:
+    """`month`, `variable` and `value`. Each day is corrected as if it had its month's mean.
+
+    A month is excluded if any of it is.
+    """
+    variables, day = variables_in(months.columns), pl.col("start_local")
+    days = sun_days.with_columns(month=pl.col("date").dt.month_start())
+    days = days.join(months, "month", maintain_order="left")
+    days = corrected(days.with_columns(pl.lit(source).alias(f"source:{name}") for name in variables), station)
+    for entry in station.exclusions:
+        is_touched = (day + timedelta(days=1) > entry.start) & (day < (entry.end or datetime.max))
+        names = [name for name in variables if name in (entry.variables or variables)]
+        days = days.with_columns(pl.when(~is_touched.any().over("month")).then(name) for name in names)
+    return days.group_by("month", maintain_order=True).agg(pl.mean(*variables)).unpivot(index="month")

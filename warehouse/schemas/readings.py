@@ -129,7 +129,7 @@ LOGGED_DAYS = Table(
         c.VARIABLE,
         c.DATE,
         Column("is_daily", "BOOLEAN", "Whether they are of a daily source"),
-        Column("is_listed_first", "BOOLEAN", "Whether the variable's first source is a daily one"),
+        Column("is_listed_first", "BOOLEAN", "Whether a daily source is the first listed of the day's"),
     ),
     internal=True,
 )

@@ -54,7 +54,8 @@ def measure_station(job: Job, ledger: Ledger, outcome: Outcome) -> None:
         if aligned.intervals or aligned.months or smn[year].height:
             others = {"conflicts": pl.concat(aligned.conflicts)} if aligned.conflicts else {}
             if aligned.months:
-                others["month_readings"], said = possible_months(aligned.months, sun_days(year, job.station))
+                days = sun_days(year, job.station)
+                others["month_readings"], said = possible_months(aligned.months, days, job.station)
                 aligned.notices += said
             made = measure_year(job.station, job.project.settings, year, aligned.intervals, files, smn[year])
             tables = itertools.chain(made, others.items())
@@ -91,10 +92,18 @@ def measure_year(
         "sky_cells": count_sky_cells(of_kind(checked.valid, "sunlit")),
     }
     tables = {name: rows.with_columns(year=year) if rows.height else rows for name, rows in tables.items()}
-    read = tables | {"planes": planes_of(station), "gap_fillers": gap_fillers(station)}
-    read |= {"smn_daily": smn, "qc_tests": listed(tests)}
-    valid = (of_kind(checked.valid, kind) for kind in ("sunlit", "weather", "daily"))
-    with meanwhile(aggregate, *valid, read, settings.coverage) as aggregated:
+    named_by_macros = tables | {
+        "planes": planes_of(station),
+        "gap_fillers": gap_fillers(station),
+        "smn_daily": smn,
+        "qc_tests": listed(tests),
+    }
+    irradiance, weather, whole_days = (
+        of_kind(checked.valid, kind) for kind in ("sunlit", "weather", "daily")
+    )
+    with meanwhile(
+        aggregate, irradiance, weather, whole_days, named_by_macros, settings.coverage
+    ) as aggregated:
         yield from stored_tables(measurements, checked.flagged, tests, files, year).items()
         yield from tables.items()
     yield from aggregated.result().items()
