@@ -99,10 +99,10 @@ def run_plan(plan: Plan, say: Say = quietly) -> RunSummary:
     with meanwhile(describe, plan, summary.smn) as described:
         if has_catalog:  # it must know this release's tables before they are written
             described.result()
-        for stage in (measure, study, complete):
+        for phase in (measure, study, complete):
             for outcome in summary.stations.values():
                 with failure_recorded(outcome):
-                    stage(plan, outcome, say)
+                    phase(plan, outcome, say)
     end(plan, summary)
     return summary
 
@@ -141,7 +141,7 @@ def begin(plan: Plan, say: Say = quietly) -> Outcome:
 
 
 def describe(plan: Plan, outcome: Outcome) -> None:
-    """The lists of models and tests, and the catalog. No station's stage reads them."""
+    """The lists of models and tests, and the catalog. No station's phase reads them."""
     with failure_recorded(outcome):
         settings, tables = plan.project.settings, StationTables(plan.warehouse, None, redo=plan.full)
         tables.manifest.is_in_a_run = True

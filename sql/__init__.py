@@ -7,7 +7,7 @@ views/          the catalog's views over the stored tables
 queries/        macros for people: resample, ranking, hourly_of, daily_of
 live/           qc/ and aggregates/ in a chain, computed on the spot
 format_1/       the same views over a warehouse of the first format
-reports/, status/, exports/, stages/     what those commands and the later stages ask
+reports/, status/, exports/, steps/      what those commands and the later steps of a run ask
 """
 
 import functools

@@ -32,6 +32,7 @@ _STEPS = {
     "day_coverage := $day)",
     "daily": "internal.daily_from('hourly', 'day_radiation', 'day_weather')",
 }
+"""`daily_of`, in sql/queries/aggregates.sql, chains the same as one query. A run keeps each as a table."""
 
 
 def aggregate(

@@ -42,8 +42,7 @@ def connect(project_root: Path | str) -> "duckdb.DuckDBPyConnection":
     import duckdb
 
     warehouse = Warehouse(Path(project_root).resolve())
-    if not warehouse.exists():
-        raise WarehouseError(f"{warehouse.project_root} has no warehouse yet; `heliobase run` makes it.")
+    warehouse.require()
     with contextlib.suppress(OSError, duckdb.Error):
         if refresh(warehouse):
             return duckdb.connect(warehouse.catalog_file, read_only=True, config=OFFLINE)

@@ -91,6 +91,10 @@ class Warehouse:
     def exists(self) -> bool:
         return self.format() > 0
 
+    def require(self) -> None:
+        if not self.exists():
+            raise WarehouseError(f"{self.project_root} has no warehouse yet; `heliobase run` makes it.")
+
     def between_runs(self, wait_s: float = 0) -> contextlib.AbstractContextManager[None]:
         """Keep any run from writing, and change nothing."""
         return self._lock(self.folder / "writer.lock", wait_s)
@@ -113,9 +117,9 @@ class Warehouse:
                     draft.unlink()
             yield
 
-    def writing_station(self, station: str, wait_s: float = 600) -> contextlib.AbstractContextManager[None]:
+    def writing_station(self, station: str) -> contextlib.AbstractContextManager[None]:
         """Be the only process at a station: a worker may outlive the run that started it."""
-        return self._lock(self.manifest_file(station).with_suffix(".lock"), wait_s)
+        return self._lock(self.manifest_file(station).with_suffix(".lock"), wait_s=600)
 
     @contextlib.contextmanager
     def _lock(self, path: Path, wait_s: float) -> Iterator[None]:

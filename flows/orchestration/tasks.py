@@ -1,4 +1,4 @@
-"""A task for each of a station's stages, here or on Dask workers, and the order in which they run."""
+"""A task for each of a station's phases, here or on Dask workers, and the order in which they run."""
 
 import contextlib
 import copy
@@ -23,7 +23,7 @@ from heliobase.warehouse.fingerprints import release
 LAST_TASK = "end"
 RETRY_DELAYS_S = [5.0, 30.0, 120.0]
 
-_STAGES = ("measure", "study", "complete")
+_PHASES = ("measure", "study", "complete")
 _progress: ContextVar[Say] = ContextVar("progress", default=quietly)
 """Not an argument, since a terminal cannot be sent to a worker."""
 
@@ -40,18 +40,18 @@ def run_tasks(plan: Plan, say: Say, dask: str | None) -> RunSummary:
     with cluster.runner(dask) if dask else contextlib.nullcontext() as workers, _progress_to(say):
         shared = _here(_begin, order=_Order(plan, Outcome(None)))
         summary = RunSummary(shared, {name: Outcome(name) for name in plan.stations})
-        for stage in _STAGES:
+        for phase in _PHASES:
             calls = {
-                name: {"stage": stage, "station": name, "order": _Order(_for_station(plan, name), outcome)}
+                name: {"phase": phase, "station": name, "order": _Order(_for_station(plan, name), outcome)}
                 for name, outcome in summary.stations.items()
                 if outcome.failure is None
             }
             if workers is None:
-                summary.stations |= {name: _here(_stage, **call) for name, call in calls.items()}
+                summary.stations |= {name: _here(_phase, **call) for name, call in calls.items()}
                 continue
-            futures = {name: workers.submit(_stage, call) for name, call in calls.items()}
+            futures = {name: workers.submit(_phase, call) for name, call in calls.items()}
             for done, (name, future) in enumerate(futures.items()):
-                say(f"Dask: {stage}, {done} of {len(futures)} stations done")
+                say(f"Dask: {phase}, {done} of {len(futures)} stations done")
                 try:
                     summary.stations[name] = _outcome(future.wrapped_future.result())
                 except Exception as error:  # such as a station that has killed one worker after another
@@ -85,8 +85,8 @@ def _begin(order: _Order) -> Outcome | State[Any]:
     return _judged(outcome)
 
 
-@task(name="station", task_run_name="{stage} {station}", **RETRIED)
-def _stage(stage: str, station: str, order: _Order) -> Outcome | State[Any]:
+@task(name="station", task_run_name="{phase} {station}", **RETRIED)
+def _phase(phase: str, station: str, order: _Order) -> Outcome | State[Any]:
     plan = order.plan
     outcome = replace(copy.deepcopy(order.before), may_pass=False)  # a retry starts from `before` too
     with pipeline.failure_recorded(outcome):
@@ -94,7 +94,7 @@ def _stage(stage: str, station: str, order: _Order) -> Outcome | State[Any]:
             raise ConfigError("The worker has another release of heliobase than the run. Install the same.")
         if not plan.warehouse.exists():
             raise ConfigError(f"The worker does not see {plan.warehouse.folder}. Share it under that path.")
-        step: Callable[[Plan, Outcome, Say], Outcome] = getattr(pipeline, stage)
+        step: Callable[[Plan, Outcome, Say], Outcome] = getattr(pipeline, phase)
         step(plan, outcome, _say())
     return _judged(outcome)
 

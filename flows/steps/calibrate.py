@@ -60,6 +60,6 @@ def _readings(
             "last": last,
         }
         barring = {"barring": of.barring(name, tests)}
-        with read_only_query(project.root, sql.load("stages/sunlit_readings"), asked | barring) as rows:
+        with read_only_query(project.root, sql.load("steps/sunlit_readings"), asked | barring) as rows:
             found[name] = rows.pl()
     return found

@@ -51,8 +51,7 @@ def write_studies(
         words_in(lang or project.settings.report.language),
     )
     edition = Edition(project, words, Period(start, end), ("svg", "pdf") if pdf else ("svg",))
-    if not Warehouse(project.root).exists():
-        raise WarehouseError(f"{project.root} has no warehouse yet; `heliobase run` makes it.")
+    Warehouse(project.root).require()
     written = {}
     for station in chosen:
         say(f"{station.id}: repeating the study")
@@ -90,5 +89,5 @@ def _write_study(edition: Edition, station: Station, paper: Paper, folder: Path)
 
 def _failed_periods(project: Project, station: Station, tests: Sequence[str]) -> pl.DataFrame:
     parameters = {"station": station.id, "utc_offset": station.utc_offset, "tests": list(tests)}
-    with read_only_query(project.root, sql.load("stages/failed_periods"), parameters) as found:
+    with read_only_query(project.root, sql.load("steps/failed_periods"), parameters) as found:
         return found.pl()

@@ -29,7 +29,6 @@ from heliobase.reports.station import station_page
 from heliobase.reports.viewer.page import write_viewer
 from heliobase.transforms.clear_sky import with_clear_sky
 from heliobase.transforms.studies import catalogue
-from heliobase.warehouse.errors import WarehouseError
 from heliobase.warehouse.fingerprints import fingerprint
 from heliobase.warehouse.layout import Warehouse
 from heliobase.warehouse.store import StationTables
@@ -55,8 +54,7 @@ def write_reports(
     if (lang := lang or project.settings.report.language) not in LANGUAGES:
         raise ConfigError(f"There are no reports in '{lang}'; {suggest(lang, LANGUAGES)}")
     warehouse = Warehouse(project.root)
-    if not warehouse.exists():
-        raise WarehouseError(f"{project.root} has no warehouse yet; `heliobase run` makes it.")
+    warehouse.require()
     verify_in_time(warehouse, [station.id for station in chosen])
     folder, words, names = folder or project.root / "reports", words_in(lang), page_names(project.stations)
     edition = Edition(project, words, period, ("svg", "pdf") if pdf else ("svg",))

@@ -12,7 +12,7 @@ _AT_ONCE = 2
 """A year of minutes takes some 300 MB, so more would buy time with memory."""
 
 
-def side_by_side(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
     """The results in order. After an error or an interruption, what has not begun is dropped."""
     threads = ThreadPoolExecutor(_AT_ONCE)
     try:

@@ -23,7 +23,7 @@ case
 end;
 
 -- The range of the two readings on either side; infinite where one is missing.
-create or replace macro unrest(value_2_before, value_before, value_after, value_2_after) as
+create or replace macro neighbour_range(value_2_before, value_before, value_after, value_2_after) as
 case when value_2_before + value_2_after is null then 'infinity'::double else
     greatest(value_2_before, value_before, value_after, value_2_after)
     - least(value_2_before, value_before, value_after, value_2_after)

@@ -27,8 +27,8 @@ def sums(of_day, of_month, is_estimated=IS_SUNLIT, has_band=IS_SUNLIT):
     )
     with Engine() as db:
         db.register(best_hours=hours)
-        db.register(best_days=(days := db.query("stages/daily_best")))
-        months = db.query("stages/monthly_best", month_days=20)
+        db.register(best_days=(days := db.query("steps/daily_best")))
+        months = db.query("steps/monthly_best", month_days=20)
     return days.select("p10", "p90").rows(), months.select("p10", "p90").row(0)
 
 

@@ -74,11 +74,11 @@ CASES = {
         ("ghi", {"line_readings": 5, "duration_s": 3600}, PASS),
     ),
     "spike": (
-        MINUTE | {"jump": 400, "unrest": 5, "value_before": 400},
-        ("ghi", {"ghi": 880}, FAIL), ("ghi", {"ghi": 880, "unrest": 200}, PASS),
+        MINUTE | {"jump": 400, "neighbour_range": 5, "value_before": 400},
+        ("ghi", {"ghi": 880}, FAIL), ("ghi", {"ghi": 880, "neighbour_range": 200}, PASS),
         ("ghi", {"ghi": 590}, PASS),  # the sun through a gap in a steady overcast
-        ("ghi", {"ghi": 891, "unrest": 200}, FAIL),  # 1.2 * 700 + 50
-        ("ghi", {"ghi": 891, "unrest": 200, "jump": 340}, PASS),
+        ("ghi", {"ghi": 891, "neighbour_range": 200}, FAIL),  # 1.2 * 700 + 50
+        ("ghi", {"ghi": 891, "neighbour_range": 200, "jump": 340}, PASS),
         ("poa_a", {"poa_a": 0, "jump": -400}, FAIL), ("ghi", {"ghi": 90, "jump": -400}, PASS),
     ),
     "night_offset": (
@@ -149,7 +149,7 @@ CASES = {
         ("dhi", {"kd": 0.71}, FAIL), ("dni", {"kd": 0.29}, FAIL), ("dhi", {"kd": 0.69}, PASS),
         ("dhi", {"kd": 1.04, "kd_mean": 0.99, "kd_deviation": 0.01}, PASS), ("dhi", {"kd": None}, UNTESTED),
     ),
-    "erratic": (DAY, ("ghi", {"wild_s": 7200}, FAIL), ("ghi", {"wild_s": 7140}, PASS)),
+    "erratic": (DAY, ("ghi", {"outside_limits_s": 7200}, FAIL), ("ghi", {"outside_limits_s": 7140}, PASS)),
     "impossible_day": (
         DAY,
         ("ghi", {"ghi": 347}, FAIL), ("ghi", {"ghi": 345}, PASS),  # (0.85 + 0.015) * 400
@@ -213,7 +213,7 @@ def test_what_the_rules_share():
     """A wall that faces a sun 30 degrees high sees it at 30 degrees."""
     query = """select
         jump(900, 104, 110), jump(5, 100, 90), jump(2, 1, 3), jump(900, null, 110),
-        unrest(100, 104, 110, 102), unrest(null, 104, 110, 102), bsrn_scale(700, 1400),
+        neighbour_range(100, 104, 110, 102), neighbour_range(null, 104, 110, 102), bsrn_scale(700, 1400),
         cos_incidence(0.5, 30, 90, 90, 90), cos_incidence(0.5, 30, 270, 90, 90),
         cos_incidence(0.5, 30, 90, null, null)"""
     assert list(map(float, answer(query))) == pytest.approx(

@@ -51,7 +51,7 @@ class BestHours:
     """How far off each kind of estimate was where the truth is known."""
 
     def to_sum(self) -> pl.DataFrame:
-        """Every component and plane, one under another, as sql/stages/daily_best.sql takes them."""
+        """Every component and plane, one under another, as sql/steps/daily_best.sql takes them."""
 
         def series(hours: pl.DataFrame, name: str, plane: pl.Expr) -> pl.DataFrame:
             return hours.select(

@@ -28,7 +28,7 @@ class Checked:
     means: Tables = field(default_factory=dict)
     """The `hours` and `days` that a step made of `valid`, kept for as long as no more readings fail."""
 
-    def judged(self, verdicts: dict[Kind, Verdicts]) -> "Checked":
+    def with_verdicts(self, verdicts: dict[Kind, Verdicts]) -> "Checked":
         flagged = {kind: with_verdicts(self.flagged[kind], new) for kind, new in verdicts.items() if new}
         valid = {kind: without_failed(self.valid[kind], verdicts[kind], self.tests) for kind in flagged}
         means = self.means if all(block is self.valid[kind] for kind, block in valid.items()) else {}
@@ -41,8 +41,8 @@ class Checked:
         rows = self.means[name] if name in self.means else make(*arguments)
         return rows, replace(self, means=self.means | {name: rows})
 
-    def adding(self, spells: Iterable[pl.DataFrame], **fits: pl.DataFrame) -> "Checked":
+    def with_spells(self, spells: Iterable[pl.DataFrame], **fits: pl.DataFrame) -> "Checked":
         """With these spells, whose verdicts go to the readings in them."""
         new = gathered(spells)
-        after = self.judged(verdicts_of(new, self.flagged, self.tests))
+        after = self.with_verdicts(verdicts_of(new, self.flagged, self.tests))
         return replace(after, spells=gathered([self.spells, new]), fits=self.fits | fits)

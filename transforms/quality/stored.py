@@ -21,12 +21,12 @@ def stored_tables(
     """`intervals`, `named_readings` and `flags`. `files` has the `source` and `path` of each origin."""
     added, named, flags, variables = dict[str, pl.Expr](), [], [], variables_in(measurements.columns)
     # A path comes again for each of its contents, and how those were split must not show.
-    same = files.with_row_index().select(pl.min("index").over("source", "path")).to_series()
+    first_of_path = files.with_row_index().select(pl.min("index").over("source", "path")).to_series()
     for variable in variables:
         own = [block for kind, block in blocks.items() if kind.rows != "smn" and variable in block.columns]
         if not own:
             continue
-        places, groups = _flag_groups(own, variable, tests, same, measurements.height)
+        places, groups = _flag_groups(own, variable, tests, first_of_path, measurements.height)
         flags.append(groups.hstack(files[groups["file"]]).with_row_index("flags", year * _GROUPS_A_YEAR))
         value, as_logged = measurements[variable], measurements[logged(variable)]
         columns = {
@@ -55,15 +55,16 @@ def stored_tables(
 
 
 def _flag_groups(
-    blocks: list[pl.DataFrame], variable: str, tests: Tests, same: pl.Series, size: int
+    blocks: list[pl.DataFrame], variable: str, tests: Tests, first_of_path: pl.Series, size: int
 ) -> tuple[np.ndarray, pl.DataFrame]:
     """Each reading's group, and the groups: readings that share a month, a file and all their verdicts."""
     places, found = np.zeros(size, np.intp), list[pl.DataFrame]()
     for block in blocks:
         known, origins = set(block.columns), block[origin(variable)]
         applied = [test for name, test in tests.items() if f"{name}:{variable}" in known]
+        files = first_of_path.gather(origins) if first_of_path.is_duplicated().any() else origins
         keys = {
-            "file": (same.gather(origins) if same.n_unique() < same.len() else origins).fill_null(_NO_FILE),
+            "file": files.fill_null(_NO_FILE),
             "month": block["month"].to_physical(),
             "is_sunlit": block["sunlit_s"].to_numpy() > 0,
             "has_value": block[variable].is_not_null(),

@@ -82,8 +82,8 @@ def _best_tables(
         return {}, []
     with Engine() as db:
         db.register(best_hours=best.to_sum())
-        db.register(best_days=(days := db.query("stages/daily_best")))
-        months = db.query("stages/monthly_best", month_days=job.project.settings.coverage.month_days)
+        db.register(best_days=(days := db.query("steps/daily_best")))
+        months = db.query("steps/monthly_best", month_days=job.project.settings.coverage.month_days)
     tables = {
         "hourly_best": best.components,
         "hourly_best_planes": best.planes,

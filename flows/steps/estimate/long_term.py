@@ -61,4 +61,4 @@ def _stated_errors(job: Job) -> pl.DataFrame:
     with Engine() as db:
         db.register_tables(**read)
         db.connection.execute(sql.load("views/uncertainty"))
-        return db.query("stages/sensor_errors")
+        return db.query("steps/systematic_errors")

@@ -6,7 +6,7 @@ import polars as pl
 
 from heliobase.config import Station
 from heliobase.flows.steps.job import Job
-from heliobase.flows.steps.threads import side_by_side
+from heliobase.flows.steps.threads import in_parallel
 from heliobase.models.subhourly_other import boosted_trees
 from heliobase.transforms import measurements
 from heliobase.transforms.best.record import RECORD_COLUMNS, ghi_record
@@ -50,7 +50,7 @@ def run_published(job: Job, aggregates: Aggregates) -> None:
             rows = published.of_year(year, fractions)
             tables.write(_PUBLISHED, inputs[year], {"hourly_fractions": rows}, str(year))
 
-        list(side_by_side(store, stale))
+        list(in_parallel(store, stale))
     tables.keep_only(_PUBLISHED, map(str, inputs))
 
 

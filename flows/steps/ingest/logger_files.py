@@ -10,7 +10,7 @@ from typing import Any
 from heliobase.config import Source
 from heliobase.flows.steps.job import Job
 from heliobase.flows.steps.outcome import Outcome
-from heliobase.flows.steps.threads import side_by_side
+from heliobase.flows.steps.threads import in_parallel
 from heliobase.transforms.readers import Layout, ReadError, find_column, read_logger
 from heliobase.transforms.source_checks import columns_in_no_file, layout_notices
 from heliobase.warehouse.fingerprints import fingerprint
@@ -25,7 +25,7 @@ def ingest_station(job: Job, ledger: Ledger, outcome: Outcome) -> None:
     for name, source in job.station.sources.items():
         read = functools.partial(_pieces, source)
         intake = Intake(ledger, name, read, source.reading_options(), fingerprint(source), job.full)
-        outcome.add(intake.take(raw_files.find(job.project.root, source.files), job.say, side_by_side))
+        outcome.add(intake.take(raw_files.find(job.project.root, source.files), job.say, in_parallel))
         entries = [entry for entry in ledger.entries if entry.source == name]
         if not entries:
             folders = [pattern for pattern in source.files if (job.project.root / pattern).is_dir()]

@@ -8,7 +8,7 @@ from heliobase.config import Station
 from heliobase.flows.steps.ingest.logged import LoggedYears
 from heliobase.flows.steps.ingest.logger_files import layout_of
 from heliobase.flows.steps.job import Job
-from heliobase.flows.steps.threads import side_by_side
+from heliobase.flows.steps.threads import in_parallel
 from heliobase.transforms.spans import spans
 from heliobase.warehouse.errors import DamageError
 from heliobase.warehouse.logger.ledger import Ledger
@@ -33,7 +33,7 @@ def index_logger_values(job: Job, ledger: Ledger) -> None:
                     _STEP, inputs, _index(station, logged, year, ledger.folder.path.name), str(year)
                 )
 
-    list(side_by_side(update, logged.years))
+    list(in_parallel(update, logged.years))
     job.tables.keep_only(_STEP, map(str, logged.years))
 
 

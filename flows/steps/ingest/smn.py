@@ -9,7 +9,7 @@ import polars as pl
 from heliobase.config import Project
 from heliobase.flows.steps.job import Job, Say
 from heliobase.flows.steps.outcome import Outcome
-from heliobase.flows.steps.threads import side_by_side
+from heliobase.flows.steps.threads import in_parallel
 from heliobase.transforms import readers
 from heliobase.warehouse.fingerprints import fingerprint
 from heliobase.warehouse.logger import raw_files
@@ -26,7 +26,7 @@ def ingest_smn(project: Project, ledger: Ledger, outcome: Outcome, say: Say, *, 
         sources = [source for station in project.stations.values() for source in station.sources.values()]
         claimed = raw_files.find(project.root, [pattern for source in sources for pattern in source.files])
         files = {name: path for name, path in files.items() if name not in claimed}
-    outcome.add(Intake(ledger, "smn", _pieces, {}, fingerprint(), full).take(files, say, side_by_side))
+    outcome.add(Intake(ledger, "smn", _pieces, {}, fingerprint(), full).take(files, say, in_parallel))
 
 
 def combine_smn(tables: StationTables, ledger: Ledger, outcome: Outcome) -> None:

@@ -6,10 +6,10 @@ import polars as pl
 
 from heliobase.config import Settings, Station
 from heliobase.config.constants import COMPONENTS, DAY_S, HOUR_S
-from heliobase.config.qc import STAGES, Stage, Tests
+from heliobase.config.qc import STAGES, QcTest, Stage, Tests
 from heliobase.config.units import variables_in
 from heliobase.flows.steps.threads import meanwhile
-from heliobase.transforms.quality.arguments.days import days_of, has_other_days, with_wild_seconds
+from heliobase.transforms.quality.arguments.days import days_of, has_other_days, with_seconds_outside_limits
 from heliobase.transforms.quality.arguments.means import component_means
 from heliobase.transforms.quality.arguments.neighbours import neighbours
 from heliobase.transforms.quality.arguments.runs import run_spells, runs
@@ -20,6 +20,7 @@ from heliobase.transforms.quality.fits.envelopes import with_sunshine_lines, wit
 from heliobase.transforms.quality.fits.seri import with_seri_flags
 from heliobase.transforms.quality.spells import spells_of
 from heliobase.transforms.quality.verdicts import (
+    Blocks,
     Kind,
     Verdicts,
     blocks_of,
@@ -53,38 +54,49 @@ def listed(tests: Tests) -> pl.DataFrame:
 
 
 def check(measurements: pl.DataFrame, smn: pl.DataFrame, station: Station, tests: Tests) -> Checked:
-    """Each stage takes readings, then hours, then days, and each of those sees only what is still valid."""
+    """Each stage takes readings, then hours, then days. Each of those sees only what is still valid."""
     blocks = blocks_of(measurements, smn)
     checked = Checked(station, tests, measurements, blocks, blocks)
     with Engine() as db:
         for stage in STAGES:
-            for step in (_readings, _hours, _days):
-                checked = step(db, stage, checked)
+            checked = _readings(db, stage, _spells(db, stage, checked), checked.valid)
+            checked = _hours(db, stage, checked)
+            checked = _days(db, stage, checked)
     return checked
 
 
-def _readings(db: Engine, stage: Stage, before: Checked) -> Checked:
-    """Detectors and rules see the same readings, and a rule may read a detector's verdict."""
-    tests, fits, flagged, spells, due = before.tests, Tables(), before.flagged, list[pl.DataFrame](), {}
-    given = arguments_of(stage, before.measurements, flagged, before.valid, before.station, tests)
+def _spells(db: Engine, stage: Stage, before: Checked) -> Checked:
+    """Those of the stage's detectors, and of its rules on runs of readings; and the fits that it needs."""
+    tests, spells = before.tests, list[pl.DataFrame]()
+    given = arguments_of(stage, before.measurements, before.flagged, before.valid, before.station, tests)
     with meanwhile(detect, stage, given, tests) as detected:
         for kind, block in before.valid.items():
-            rules = rules_for(tests, stage, *_LIGHT.get(kind.rows, ()), variables=variables_in(block.columns))
-            due[kind] = [rule for rule in rules if "run" not in rule.applies_to]
-            if on_runs := [rule for rule in rules if "run" in rule.applies_to]:
-                spells += [run_spells(rows, apply_rules(db, on_runs, rows), block) for rows in runs(block)]
+            if rules := [rule for rule in _rules(tests, stage, kind, block) if "run" in rule.applies_to]:
+                spells += [run_spells(rows, apply_rules(db, rules, rows), block) for rows in runs(block)]
+    flagged, fits = before.flagged, Tables()
     if stage == "blame" and given.sunlit:
         fits["closure_ratios"] = closure_ratios(given.periods, given.closure, given.gains)
     if stage == "statistics":
         flagged, fits = with_seri_flags(flagged, before.valid)
-    after = replace(before, flagged=flagged).adding([detected.result(), *spells], **fits)
+    return replace(before, flagged=flagged).with_spells([detected.result(), *spells], **fits)
 
-    def verdicts(kind: Kind, block: pl.DataFrame) -> Verdicts:
-        rows = block.hstack(after.flagged[kind].drop(block.columns))
-        has_neighbours = any("value_before" in rule.arguments for rule in due[kind])
-        return apply_rules(db, due[kind], rows.hstack(neighbours(block)) if has_neighbours else rows)
 
-    return after.judged({kind: verdicts(kind, block) for kind, block in before.valid.items() if due[kind]})
+def _readings(db: Engine, stage: Stage, before: Checked, valid: Blocks) -> Checked:
+    """A rule sees the values that were `valid` when the stage began, beside every verdict so far."""
+    verdicts: dict[Kind, Verdicts] = {}
+    for kind, block in valid.items():
+        if rules := [
+            rule for rule in _rules(before.tests, stage, kind, block) if "run" not in rule.applies_to
+        ]:
+            rows = block.hstack(before.flagged[kind].drop(block.columns))
+            if any("value_before" in rule.arguments for rule in rules):
+                rows = rows.hstack(neighbours(block))
+            verdicts[kind] = apply_rules(db, rules, rows)
+    return before.with_verdicts(verdicts)
+
+
+def _rules(tests: Tests, stage: Stage, kind: Kind, block: pl.DataFrame) -> list[QcTest]:
+    return rules_for(tests, stage, *_LIGHT.get(kind.rows, ()), variables=variables_in(block.columns))
 
 
 def _hours(db: Engine, stage: Stage, before: Checked) -> Checked:
@@ -96,7 +108,7 @@ def _hours(db: Engine, stage: Stage, before: Checked) -> Checked:
     if stage == "statistics":
         limits = before.tests["younes_envelope"].thresholds
         hours, fits["younes_envelopes"] = with_younes_envelope(hours, limits)
-    return before.adding([spells_of(hours, apply_rules(db, rules, hours))], **fits)
+    return before.with_spells([spells_of(hours, apply_rules(db, rules, hours))], **fits)
 
 
 def _days(db: Engine, stage: Stage, before: Checked) -> Checked:
@@ -105,7 +117,7 @@ def _days(db: Engine, stage: Stage, before: Checked) -> Checked:
         return before
     days, before = before.made_once("days", days_of, before.valid, before.station)
     if stage == "sensor":
-        days = with_wild_seconds(days, before.flagged, before.station)
+        days = with_seconds_outside_limits(days, before.flagged, before.station)
     if stage == "statistics":
         limits = before.tests["sunshine_consistency"].thresholds
         days, fits["sunshine_regressions"] = with_sunshine_lines(days, limits)
@@ -113,4 +125,4 @@ def _days(db: Engine, stage: Stage, before: Checked) -> Checked:
     for (is_sum, source), rows in days.with_row_index().group_by("is_sum", "source", maintain_order=True):
         own = {name: states[rows["index"].to_numpy()] for name, states in found.items()}
         spells.append(spells_of(rows, own, source=source, duration_s=None if is_sum else DAY_S))
-    return before.adding(spells, **fits)
+    return before.with_spells(spells, **fits)

@@ -12,7 +12,7 @@ from heliobase.flows.steps.ingest.smn import weather_of
 from heliobase.flows.steps.job import Job
 from heliobase.flows.steps.measure.quality import check, listed, tests_of
 from heliobase.flows.steps.outcome import Outcome
-from heliobase.flows.steps.threads import meanwhile, side_by_side
+from heliobase.flows.steps.threads import in_parallel, meanwhile
 from heliobase.transforms.align import align
 from heliobase.transforms.instruments.listing import gap_fillers
 from heliobase.transforms.measurements import calendar, measurements_of, planes_of, sun_days
@@ -62,7 +62,7 @@ def measure_station(job: Job, ledger: Ledger, outcome: Outcome) -> None:
         job.tables.write(STEP, inputs[year], tables, str(year), aligned.notices)
         outcome.years_computed += [year] if tables else []
 
-    list(side_by_side(compute, stale))
+    list(in_parallel(compute, stale))
     job.tables.keep_only(STEP, map(str, inputs))
     outcome.years_computed.sort()
     outcome.notices += job.tables.notices(STEP)

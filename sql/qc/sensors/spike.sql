@@ -2,13 +2,14 @@
 -- clear one, from any sky to far more than the extraterrestrial, or down to nothing.
 -- DNI is not tested: a gap in the clouds does just that.
 create or replace macro spike(
-    variable, value, value_before, extraterrestrial_w_m2, extraterrestrial_normal_w_m2, cos_incidence, jump, unrest,
+    variable, value, value_before, extraterrestrial_w_m2, extraterrestrial_normal_w_m2, cos_incidence,
+    jump, neighbour_range,
     jump_w_m2 := 300, steadiness := 0.03, clear_kt := 0.85, excess := 1.2
 ) as
 case
     when value_before is null or abs(value - value_before) <= jump_w_m2 then false
     when jump > jump_w_m2 then
-        (unrest < steadiness * jump
+        (neighbour_range < steadiness * jump
             and value > clear_kt * extraterrestrial_normal_w_m2 * cos_incidence)
         or (variable != 'poa' and jump > extraterrestrial_w_m2 / 2
             and value > excess * extraterrestrial_w_m2 + 50)

@@ -15,7 +15,7 @@ from heliobase.transforms.quality.verdicts import Blocks, has_failed, of_kind
 SMN_COLUMNS = {"sunshine_h": "sunshine", "tmax_c": "tmax", "tmin_c": "tmin", "rain_mm": "rain"}
 
 _WHOLE_DAY = 0.9  # the coverage at which a sum of readings may speak for its day in another's test
-_OFFSET_W_M2 = 30  # no reading that a zero offset could explain counts as wild
+_OFFSET_W_M2 = 30  # no reading that a zero offset could explain counts as nonsense
 _LIMITS = ("bsrn_possible", "bsrn_rare", "plane_limits")
 _KNOWN_FAULTS = ("exclusion", "clock_shift", "stuck", "swapped_columns")
 _SUN = (
@@ -93,8 +93,8 @@ def _sums(valid: Blocks, station: Station) -> pl.DataFrame:
     return sums.select(*_SUN, *columns, is_sum=True, source=pl.lit(None, pl.String), priority=None)
 
 
-def with_wild_seconds(days: pl.DataFrame, flagged: Blocks, station: Station) -> pl.DataFrame:
-    """Add `wild_s:<variable>` to the sums: how long it was outside its limits for no known cause.
+def with_seconds_outside_limits(days: pl.DataFrame, flagged: Blocks, station: Station) -> pl.DataFrame:
+    """Add `outside_limits_s:<variable>` to the sums: how long it was outside its limits for no known cause.
 
     Nonsense that is small shows only at night. That counts on a day whose light has had some too.
     """
@@ -103,11 +103,11 @@ def with_wild_seconds(days: pl.DataFrame, flagged: Blocks, station: Station) -> 
         if (is_outside := has_failed(block, name, _LIMITS)).any():
             value = pl.col(name)
             rows = block[np.flatnonzero(is_outside & ~has_failed(block, name, _KNOWN_FAULTS))]
-            is_wild = value.abs() > _OFFSET_W_M2
+            is_nonsense = value.abs() > _OFFSET_W_M2
             if name[:3] == "dhi":  # what the global could be is lost shade, and no nonsense
-                is_wild &= (value < 0) | (value > 1.2 * pl.col("extraterrestrial_w_m2"))
-            terms = {f"all:{name}": is_wild, f"lit:{name}": is_wild & (pl.col("sunlit_s") > 0)}
-            terms["full"] = is_wild & (pl.col("solar_altitude_deg") > 4)
+                is_nonsense &= (value < 0) | (value > 1.2 * pl.col("extraterrestrial_w_m2"))
+            terms = {f"all:{name}": is_nonsense, f"lit:{name}": is_nonsense & (pl.col("sunlit_s") > 0)}
+            terms["full"] = is_nonsense & (pl.col("solar_altitude_deg") > 4)
             each.append(integrals(rows, DAY_S, station.utc_offset, **terms))
     days = days.join(added_up(each, DAY_S).drop("duration_s"), "start_utc", "left", maintain_order="left")
 
@@ -116,4 +116,6 @@ def with_wild_seconds(days: pl.DataFrame, flagged: Blocks, station: Station) -> 
             return pl.lit(0.0)
         return pl.when(pl.col("full") >= 600).then(f"all:{name}").otherwise(f"lit:{name}").fill_null(0)
 
-    return days.with_columns(pl.when("is_sum").then(seconds(name)).alias(f"wild_s:{name}") for name in names)
+    return days.with_columns(
+        pl.when("is_sum").then(seconds(name)).alias(f"outside_limits_s:{name}") for name in names
+    )

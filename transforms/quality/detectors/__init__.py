@@ -68,34 +68,42 @@ class Arguments:
 
     @_Once
     def means(self) -> pl.DataFrame:
+        """The components, in periods of ten minutes or more."""
         return component_means(self.sunlit, self.station.utc_offset)
 
     @_Once
     def loggers(self) -> list[Logger]:
+        """What each source logged at each interval, to judge its clock by."""
         return loggers_of(self.measurements, self.station)
 
     @_Once
     def periods(self) -> pl.DataFrame:
+        """The `means`, with the sun's direction and the residual of closure."""
         return periods_of(self.means, self.station)
 
     @_Once
     def closure(self) -> pl.DataFrame:
+        """One row a day that has three components: the fault, if any, that explains its residual."""
         return closure_days(self.periods)
 
     @_Once
     def clear(self) -> pl.DataFrame:
+        """All the `periods` of the other days, beside a clear sky; `is_cloudless` marks some."""
         return cloudless_periods(self.periods, self.closure, self.station)
 
     @_Once
     def halves(self) -> pl.DataFrame:
+        """One row a cloudless day of those: its morning against its afternoon."""
         return asymmetry(self.clear)
 
     @_Once
     def sunny(self) -> pl.DataFrame:
+        """The `periods` that have a strong beam, with each plane's sensor."""
         return sunny_periods(self.periods, self.clear, self.sunlit, self.station)
 
     @_Once
     def gains(self) -> pl.DataFrame:
+        """One row a stretch of days in which a sensor's gain is off."""
         steps = stepped_gains(daily_ratios(self.clear, self.sunny, self.sunlit, self.station))
         return wrong_gains(closure_gains(self.closure), steps, self.periods, self.station)
 
