@@ -171,7 +171,8 @@ class Station(Section):
                 for name in (name for name in entry.sources if name not in self.sources):
                     raise ValueError(f"{key}: unknown source '{name}'; {suggest(name, self.sources)}")
                 given = [v for name in entry.sources or self.sources for v in self.sources[name].columns]
-                for name in (name for name in getattr(entry, "variables", ()) if given and name not in given):
+                is_checked = given or self.smn_stations  # SMN's values are never corrected
+                for name in (v for v in getattr(entry, "variables", ()) if is_checked and v not in given):
                     raise ValueError(f"{key}: no source of it gives '{name}'; {suggest(name, given)}")
         for one, other in combinations(self.shadow_bands, 2):
             sources = set(one.sources or self.sources) & set(other.sources or self.sources)

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 import polars as pl
 
-from heliobase.config import Station
+from heliobase.config import ConfigError, Station
 from heliobase.transforms import clock
 from heliobase.transforms.calibrate import calibrated, unit_of
 from heliobase.transforms.overlaps import logged, origin
@@ -34,7 +34,9 @@ def convert(station: Station, year: int, stored: Logged, paths: pl.Series) -> tu
     source, layout, offset = station.sources[stored.source], stored.layout, station.utc_offset
     starts = clock.starts_utc(stored.rows, layout, stored.interval, source, offset)
     corrections = [c for c in station.clock_corrections if stored.source in (c.sources or station.sources)]
-    start = clock.corrected(pl.lit(starts), [] if layout.dated else corrections, offset)
+    if layout.dated:  # bare dates were read from no clock
+        corrections = [c for c in corrections if c.sources and timedelta(minutes=abs(c.minutes)) == _DAY]
+    start = clock.corrected(pl.lit(starts), corrections, offset)
     # A day belongs to the year of its middle, whatever its clock; a shorter interval to that of its start.
     first, last = (
         datetime(y, 1, 1) - offset - (stored.interval == _DAY) * _DAY / 2 for y in (year, year + 1)
@@ -51,6 +53,11 @@ def convert(station: Station, year: int, stored: Logged, paths: pl.Series) -> tu
         amount = pl.col(logged(variable))
         amount = amount if heading.trace is None else amount.replace(heading.trace, 0)
         unit = unit_of(variable, column, heading)
+        if variable == "rain" and source.is_monthly and not unit.per:
+            raise ConfigError(
+                f'sources.{stored.source}: write the unit of rain as "mm/month" for the month\'s total, '
+                'or as "mm/day" for its mean day.'
+            )
         values.append(calibrated(amount, unit, column, stored.interval, station).alias(variable))
     readings = (
         stored.rows.select(clock.FILE, LINE, *numbers, start_utc=start)

@@ -34,12 +34,14 @@ with periods as (
     select
         station, false as is_daily, start_utc, start_local::date as date, sunlit_s / 3600 as sunlit,
         ghi_w_m2 as ghi, dni_w_m2 as dni, dhi_w_m2 as dhi, kt, by_closure, filled_from,
+        ghi_coverage, dni_coverage, dhi_coverage,
         greatest(ratio(extraterrestrial_w_m2, extraterrestrial_normal_w_m2 * sunlit), 0.065) as cos_zenith
     from hourly
     union all
     select
         station, true, null, date, day_length_h / 24,
-        daily_w_m2(ghi_mj_m2), daily_w_m2(dni_mj_m2), daily_w_m2(dhi_mj_m2), kt, null, filled_from, 1
+        daily_w_m2(ghi_mj_m2), daily_w_m2(dni_mj_m2), daily_w_m2(dhi_mj_m2), kt, null, filled_from,
+        coverage, dni_coverage, dhi_coverage, 1
     from daily
 ),
 
@@ -59,9 +61,9 @@ closure (variable, kind, power) as (
 ),
 
 on_planes as (
-    select station, start_utc, null::date as date, 'poa_' || plane as variable, poa_w_m2 from hourly_planes
+    select station, start_utc, null::date as date, 'poa_' || plane as variable, poa_w_m2, coverage from hourly_planes
     union all
-    select station, null, date, 'poa_' || plane, daily_w_m2(poa_mj_m2) from daily_planes
+    select station, null, date, 'poa_' || plane, daily_w_m2(poa_mj_m2), coverage from daily_planes
 ),
 
 terms as (
@@ -70,11 +72,12 @@ terms as (
         case variable when 'ghi' then ghi when 'dni' then dni else dhi end as w_m2,
         coalesce(nullif(regexp_extract(filled_from, kind || '_[^,]+'), ''), kind) as sensor,
         case kind when 'ghi' then ghi when 'dni' then dni else dhi end as reading,
-        cos_zenith ^ power as weight
+        cos_zenith ^ power as weight,
+        case variable when 'ghi' then ghi_coverage when 'dni' then dni_coverage else dhi_coverage end as coverage
     from lit
     inner join closure on (kind != variable) = (by_closure is not distinct from variable)
     union all
-    select lit.*, variable, variable, poa_w_m2, variable, poa_w_m2, 1
+    select lit.*, variable, variable, poa_w_m2, variable, poa_w_m2, 1, on_planes.coverage
     from lit
     inner join on_planes on on_planes.station = lit.station
         and coalesce(on_planes.start_utc, on_planes.date) = coalesce(lit.start_utc, lit.date)
@@ -82,7 +85,7 @@ terms as (
 )
 
 select
-    station, variable, kind, is_daily, start_utc, date, w_m2,
+    station, variable, kind, is_daily, start_utc, date, w_m2, sunlit, coverage,
     count(*) over (partition by station, variable, start_utc, date) as sensors,
     weight * gain * reading as by_gain,
     weight * offset_w_m2 * sunlit as by_offset,
@@ -95,10 +98,19 @@ left join internal.sensor_errors using (station, sensor, month, is_daily);
 create or replace view internal.day_errors as
 with errors as materialized (from internal.value_errors),
 
+hours as (
+    select station, variable, date, sum(sunlit / sensors) as sunlit_h from errors where not is_daily group by all
+),
+
+-- A daily source gave the day if it is listed first, or if the day is all covered though hours are missing.
 days as (
-    select station, variable, date, w_m2 as day_w_m2, coalesce(is_listed_first, false) as is_listed_first
+    select
+        station, variable, date, w_m2 as day_w_m2,
+        is_listed_first is not null
+        and (is_listed_first or (coverage = 1 and coalesce(sunlit_h, 0) < 24 * sunlit - 0.05)) as is_from_table
     from errors
     left join (from internal.logged_days where is_daily) using (station, variable, date, is_daily)
+    left join hours using (station, variable, date)
     where is_daily
 ),
 
@@ -129,7 +141,7 @@ select
     by_gain * scale as by_gain, by_offset * scale as by_offset, by_direction * scale as by_direction,
     by_chance * scale as by_chance
 from candidates
-qualify rank() over (partition by station, variable, date order by is_daily != is_listed_first) = 1 and is_whole;
+qualify rank() over (partition by station, variable, date order by is_daily != is_from_table) = 1 and is_whole;
 
 create or replace macro internal.in_squares(by_gain, by_offset, by_direction) as
 sqrt(sum(by_gain ^ 2 + by_offset ^ 2 + by_direction ^ 2));
@@ -207,6 +219,9 @@ parts as (
     from months
     inner join days using (station, variable, month)
     inner join sums using (station, variable, month)
+    anti join (  -- a table of monthly means has no instrument
+        select station, variable, month, daily_mj_m2(value) as mj_m2 from internal.month_readings
+    ) using (station, variable, month, mj_m2)
     group by station, variable, month, mj_m2, days, lit_days, total, variance
     having list_unique(flatten(list(dates))) = lit_days
 )

@@ -123,3 +123,30 @@ def test_keys_that_may_not_do_what_was_meant_get_a_notice(tmp_path):
     _, outcome = run(write_project(tmp_path, station, {"raw/log/a.csv": csv("00:00,200")}))
     for words in ("end of the day before", "holds the stamp", "no source gives dhi", "the day's mean"):
         assert any(words in notice for notice in outcome.notices)
+
+
+def test_a_calibration_of_an_instrument_that_no_column_has_is_told(tmp_path):
+    calibrations = "".join(
+        f'[[calibrations]]\ninstrument = "{name}"\nstart = 2020-01-01\nsensitivity = 8\n'
+        for name in ("cm11", "CM11")
+    )
+    station = source(columns='ghi = { column = "G", unit = "mV", instrument = "cm11" }') + calibrations
+    _, outcome = run(write_project(tmp_path, station, {"raw/log/a.csv": csv("12:10,4")}))
+    assert any("'CM11' have no effect" in notice and "'cm11'?" in notice for notice in outcome.notices)
+
+
+@pytest.mark.parametrize(("sources", "day"), [('sources = "log"', 14), ("", 15)])
+def test_bare_dates_are_moved_only_by_a_whole_day_that_names_their_source(tmp_path, sources, day):
+    station = source(interval="1d") + f"[[clock_corrections]]\nstart = 2020-01-01\nminutes = -1440\n{sources}"
+    write_project(tmp_path, station, {"raw/log/a.csv": "t,G\n2020-01-15,300\n"})
+    assert run(tmp_path, "select start_utc from readings")[0] == [datetime(2020, 1, day, 3)]
+
+
+def test_a_month_s_rain_must_say_whether_it_is_a_total(tmp_path):
+    def station(unit):
+        return source(interval="1mo", columns=f'rain = {{ column = "R", unit = "{unit}" }}')
+
+    write_project(tmp_path, station("mm"), {"raw/log/a.csv": "t,R\n2020-01,120\n2020-02,95\n"})
+    assert '"mm/month"' in run_direct(tmp_path, fit="none").stations["luj"].failure
+    write_project(tmp_path, station("mm/month"))
+    assert run(tmp_path, "select rain_total_mm from monthly order by month")[0] == pytest.approx([120, 95])

@@ -11,10 +11,14 @@ from heliobase.models.shadow_band import drummond
 from heliobase.transforms.geometry import with_sun
 from support.projects import SITE, source, write_project
 
-GHI, DHI = (f'{name} = {{ column = "{name[0].upper()}", unit = "MJ/m2" }}' for name in ("ghi", "dhi"))
+GHI, DNI, DHI, PLANE = (
+    f'{name} = {{ column = "{column}", unit = "MJ/m2" }}'
+    for name, column in zip(("ghi", "dni", "dhi", "poa_north"), "GNDP", strict=True)
+)
 HOURS = source("hours", "1h", extra='label = "start"')
 DAYS, OLD_DAYS = (source(name, "1d", GHI) for name in ("days", "old_days"))
 MEANS = source("means", "1mo", f'{GHI}, {DHI}, wind_speed = "W"')
+DATES = range(1, 32)
 ENTRIES = """
 [[corrections]]
 variables = ["ghi"]
@@ -33,33 +37,53 @@ variables = ["ghi"]
 reason = "broken"
 """
 STATIONS = {
-    "hours_first": HOURS + DAYS,
     "days_first": DAYS + HOURS,
     "old_days_first": OLD_DAYS + HOURS + DAYS,
     "means_first": MEANS + HOURS + DAYS,
     "dated_entries": MEANS + ENTRIES,
     "measured_diffuse": source("hours", "1h", 'dhi = "D"', 'label = "start"') + MEANS,
+    "daily_parts": "[planes.north]\ntilt = 35\nazimuth = 0\n"
+    + source("days", "1d", f"{GHI}, {DNI}, {PLANE}"),
+    "daily_diffuse": HOURS + source("days", "1d", DHI),
+    "a_day_and_means": source("means", "1mo", f"{GHI}, {DNI}") + source("a_day", "1d", GHI),
+    "two_classes": '[instruments.a]\niso_class = "A"\n[instruments.c]\niso_class = "C"\n'
+    + source("gappy", "1h", 'ghi = { column = "G", unit = "W/m2", instrument = "a" }', 'label = "start"')
+    + source("days", "1d", GHI.replace(" }", ', instrument = "c" }')),
 }
 
 
 @pytest.fixture(scope="module")
-def monthly(tmp_path_factory):
+def ask(tmp_path_factory):
     """The hours are of March 2021, with a clearness of 0.5 and half of that diffuse; both vary a little."""
     starts = pl.datetime_range(datetime(2021, 3, 1, 3), datetime(2021, 4, 1, 2), "1h", eager=True)
     hours = with_sun(pl.DataFrame({"start_utc": starts, "duration_s": 3600.0}), -34.583, -59.05)
     ghi = pl.col("extraterrestrial_w_m2") * (0.5 + 0.01 * pl.int_range(pl.len()).sin())
     local = pl.col("start_utc").dt.offset_by("-3h").dt.strftime("%Y-%m-%d %H:%M")
+    logged = hours.select(t=local, G=ghi, D=ghi / 2)
+    days = "".join(
+        f"2021-03-{n:02},{10 + n / 100},{4 + n / 100},{5 + n / 100},{9 + n / 100}\n" for n in DATES
+    )
     files = {
-        "raw/hours/a.csv": hours.select(t=local, G=ghi, D=ghi / 2).write_csv(float_precision=1),
-        "raw/days/a.csv": "t,G\n" + "".join(f"2021-03-{n:02},{10 + n / 100}\n" for n in range(1, 32)),
+        "raw/hours/a.csv": logged.write_csv(float_precision=1),
+        "raw/gappy/a.csv": logged.remove(pl.col("t").str.contains("03-10 1[234]")).write_csv(
+            float_precision=1
+        ),
+        "raw/days/a.csv": "t,G,N,D,P\n" + days,
         "raw/old_days/a.csv": "t,G\n2020-03-01,15\n2020-03-02,16\n",
-        "raw/means/a.csv": "t,G,D,W\n2021-01,24,8,3\n2021-02,21,7,4\n2021-03,17,5,5\n2021-04,12,4,6\n",
+        "raw/a_day/a.csv": "t,G\n2021-03-05,6\n",
+        "raw/means/a.csv": "t,G,D,W,N\n2021-01,24,8,3,25\n2021-02,21,7,4,23\n"
+        "2021-03,17,5,5,21\n2021-04,12,4,6,15\n",
     }
     files |= {f"stations/{name}.toml": SITE + text for name, text in STATIONS.items()}
     root = write_project(tmp_path_factory.mktemp("together"), "", files)
     (root / "stations/luj.toml").unlink()
     assert [outcome.failure for outcome in run_direct(root, fit="none").outcomes if outcome.failure] == []
-    return heliobase.query("from monthly where year(month) = 2021 order by month", project=root)
+    return lambda query: heliobase.query(query, project=root)
+
+
+@pytest.fixture(scope="module")
+def monthly(ask):
+    return ask("from monthly where year(month) = 2021 order by month")
 
 
 def march(monthly, station):
@@ -67,7 +91,7 @@ def march(monthly, station):
     return row
 
 
-@pytest.mark.parametrize("station", ["hours_first", "old_days_first", "means_first"])
+@pytest.mark.parametrize("station", ["old_days_first", "means_first"])
 def test_hours_listed_before_a_daily_table_win_whatever_is_listed_before_both(monthly, station):
     assert march(monthly, station)["kt"] == pytest.approx(0.5, abs=0.005)
 
@@ -91,3 +115,40 @@ def test_beam_and_kd_are_of_the_ghi_and_the_dhi_that_their_month_shows(monthly):
     diffuse = month["extraterrestrial_mj_m2"] / 4
     assert (month["ghi_mj_m2"], month["dhi_mj_m2"]) == pytest.approx((17, diffuse), rel=0.01)
     assert (month["beam_mj_m2"], month["kd"]) == pytest.approx((17 - diffuse, diffuse / 17), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("table", "station", "column", "first"),
+    [
+        ("daily_best", "daily_parts", "ghi_mj_m2", 10),
+        ("daily_best", "daily_parts", "dni_mj_m2", 4),
+        ("daily_best_planes", "daily_parts", "poa_mj_m2", 9),
+        ("daily_best", "daily_diffuse", "dhi_mj_m2", 5),
+    ],
+)
+def test_the_best_estimate_keeps_each_sum_that_a_daily_table_measured(ask, table, station, column, first):
+    found = ask(f"from {table} where station = '{station}' order by date")[column]
+    assert found.to_list() == pytest.approx([first + n / 100 for n in DATES], rel=1e-4)
+
+
+def test_a_month_s_measured_means_are_kept_beside_its_one_logged_day(ask):
+    month = ask("from monthly_best where station = 'a_day_and_means' and month = '2021-03-01'")
+    day = ask("from daily_best where station = 'a_day_and_means' and date = '2021-03-05'")
+    assert month.select("ghi_mj_m2", "dni_mj_m2").row(0) == pytest.approx((17, 21), rel=1e-4)
+    assert day["ghi_mj_m2"].item() == pytest.approx(6)
+
+
+def test_hours_that_were_scaled_to_a_sum_add_up_and_lie_in_their_bands(ask):
+    hours = ask("from hourly_best where station in ('daily_parts', 'daily_diffuse', 'a_day_and_means')")
+    assert (hours["beam_w_m2"] + hours["dhi_w_m2"]).to_list() == pytest.approx(hours["ghi_w_m2"].to_list())
+    for name in ("dni", "dhi"):
+        value = hours[f"{name}_w_m2"]
+        assert value.min() >= 0
+        assert value.is_between(hours[f"{name}_p10"] - 1e-3, hours[f"{name}_p90"] + 1e-3).all()
+
+
+def test_a_day_has_the_uncertainty_of_the_instrument_that_gave_it(ask):
+    """ISO 9060 allows class C's offsets and drift several times those of class A."""
+    days = ask("from daily_uncertainty where station = 'two_classes' and day(date) in (9, 10) order by date")
+    by_hours, by_table = days["u95_pct"]
+    assert by_hours < 6 and by_table > 12

@@ -10,12 +10,14 @@ import pytest
 
 from heliobase import query
 from heliobase.config import CLIMATOLOGY_YEAR, Project
+from heliobase.config.export import WeatherYear
 from heliobase.flows.pipeline import run_direct
 from heliobase.flows.steps.estimate.best import run_best
 from heliobase.flows.steps.estimate.studies import aggregates_of, run_studies, separate_hours
+from heliobase.flows.steps.export import export_weather_files
 from heliobase.flows.steps.job import Job
 from heliobase.transforms.geometry import with_sun
-from support.projects import make_station, write_project
+from support.projects import make_station, source, write_project
 from support.skies import few_fits
 from support.studies import LUJAN, SETTINGS, as_table, days_of, hours, months_of
 
@@ -148,3 +150,11 @@ def test_the_manual_s_twelve_numbers_reach_months_profiles_and_planes(tmp_path):
     assert months.null_count().row(0) == (0,) * 5 and profiles["month"].n_unique() == 12
     ((tilt, azimuth),) = best.filter(period="year").select("tilt_deg", "azimuth_deg").rows()
     assert 20 <= tilt <= 35 and min(azimuth, 360 - azimuth) <= 10  # a little under the latitude, facing north
+
+
+def test_a_weather_file_says_that_its_irradiance_comes_from_monthly_sunshine(tmp_path):
+    table = "t,S\n" + "".join(f"2019-{month:02},{6 + month % 3}\n" for month in range(1, 13))
+    write_project(tmp_path, source(interval="1mo", columns='sunshine = "S"'), {"raw/log/a.csv": table})
+    run_direct(tmp_path, fit="none")
+    notices = export_weather_files(tmp_path, WeatherYear(2019)).notices
+    assert any("irradiance is estimated from monthly sunshine" in notice for notice in notices)

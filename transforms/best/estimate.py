@@ -12,6 +12,7 @@ from heliobase.transforms.best import bands
 from heliobase.transforms.best.choice import FINE_S, HOURLY_DEFAULT, TREES, Choice, is_hourly
 from heliobase.transforms.best.periods import (
     every_hour,
+    given_months,
     monthly_means_to_spread,
     stretches,
     sums_to_spread,
@@ -19,6 +20,7 @@ from heliobase.transforms.best.periods import (
 )
 from heliobase.transforms.best.planes import best_plane
 from heliobase.transforms.best.series import OBSERVED_ORIGINS, SOURCES, Separation, best_series
+from heliobase.transforms.best.sums import plane_with_measured_sums, with_measured_sums
 from heliobase.transforms.learned import world
 from heliobase.transforms.studies.running import stacked
 from heliobase.transforms.studies.station import Aggregates
@@ -92,12 +94,17 @@ def best_hours(
     sums, profile = sums_to_spread(daily, choices) | of_months, choices["profile"].values
     days = {origin: sums[origin] for origin in SUM_ORIGINS if origin in sums}
     series, errors = best_series(sunlit, separation, days, profile, try_all=try_all)
+    series = with_measured_sums(
+        series, daily, {n: given_months(aggregates, f"{n}_mj_m2") for n in COMPONENTS}
+    )
     planes, all_errors = [], [errors]
     for name, plane in sorted(station.planes.items()):
         measured = aggregates.read("hourly_planes").filter(plane=name)
         on_plane, errors = best_plane(
             series, measured, plane, station.albedo, choices[f"transposition:{name}"]
         )
+        its_days = aggregates.read("daily_planes").filter(plane=name)
+        on_plane = plane_with_measured_sums(on_plane.with_columns(series["date"]), its_days)
         planes.append(with_nights(hours, on_plane, "poa").with_columns(plane=pl.lit(name)))
         all_errors.append(errors)
     fractions = sunlit.select("start_utc", kd=separation.kd)

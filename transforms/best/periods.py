@@ -96,19 +96,20 @@ def sums_to_spread(daily: pl.DataFrame, choices: Mapping[str, Choice]) -> dict[s
     }
 
 
+def given_months(aggregates: Aggregates, column: str) -> pl.DataFrame:
+    """The rows of `monthly` that have this column from a table of monthly means: their days are too few."""
+    month = pl.col("date").dt.month_start()
+    needed = month.first().dt.days_in_month().clip(upper_bound=aggregates.settings.coverage.month_days)
+    days = aggregates.read("daily").group_by(month=month).agg(are_enough=pl.count(column) >= needed)
+    months = aggregates.read("monthly").drop_nulls(column)
+    return months.join(days.filter("are_enough"), "month", "anti").sort("month")
+
+
 def monthly_means_to_spread(aggregates: Aggregates, choices: Mapping[str, Choice]) -> dict[str, pl.DataFrame]:
-    """As `sums_to_spread`, for months that have a mean and no days: each day is as clear as its month."""
-    monthly, station = aggregates.read("monthly"), aggregates.station
-    counts = (
-        aggregates.read("daily")
-        .group_by(month=pl.col("date").dt.month_start())
-        .agg(pl.count(*_MEANS.values()))
-    )
-    found = {}
+    """As `sums_to_spread`, for the `given_months`: each day is as clear as its month."""
+    station, found = aggregates.station, {}
     for origin, column in _MEANS.items():
-        months = (
-            monthly.drop_nulls(column).join(counts.filter(pl.col(column) > 0), "month", "anti").sort("month")
-        )
+        months = given_months(aggregates, column)
         if months.is_empty():
             continue
         if origin in choices:

@@ -17,10 +17,10 @@ SOURCES = ("published", "published_subhourly", "minute", "quarter", "hour")
 
 _GHI, _BEAM, _TOP = pl.col("ghi_w_m2"), pl.col("beam_w_m2"), pl.col("extraterrestrial_w_m2")
 _ALTITUDE = pl.col("solar_altitude_deg")
-_SINE = _ALTITUDE.clip(LOWEST_BEAM_ALTITUDE_DEG).radians().sin()
+SINE = _ALTITUDE.clip(LOWEST_BEAM_ALTITUDE_DEG).radians().sin()
 _SUN_CLASS = bin_of(_ALTITUDE, [LOWEST_BEAM_ALTITUDE_DEG, 10, 25])
-_TWILIGHT_W_M2 = 10
-"""By so much an hour at sunrise can exceed its extraterrestrial irradiance."""
+HIGHEST_GHI = _TOP + 10
+"""By so many W/m2 an hour at sunrise can exceed its extraterrestrial irradiance."""
 _TRIAL_GAPS = (0, 1, 0, 1, 1, 0, 1, 0, 1, 1, 1)
 """The hours hidden to try the interpolation. Eleven long, so that it falls on every time of day."""
 
@@ -113,7 +113,7 @@ def _closure(hours: pl.DataFrame) -> _Method:
     """The value is that of `hourly`; the hours that have all three components tell how far off it may be."""
     rows = hours.with_columns(kind=_SUN_CLASS.cast(pl.Int32), level=(_GHI / _TOP).clip(0, 1), scale=_GHI)
     dhi, is_closed = pl.col("dhi_w_m2"), pl.col("by_closure").is_not_null()
-    from_others = {"ghi_w_m2": _BEAM + dhi, "dni_w_m2": (_GHI - dhi) / _SINE, "dhi_w_m2": _GHI - _BEAM}
+    from_others = {"ghi_w_m2": _BEAM + dhi, "dni_w_m2": (_GHI - dhi) / SINE, "dhi_w_m2": _GHI - _BEAM}
     trial = rows.with_columns(**{k: pl.when(~is_closed).then(v.clip(0)) for k, v in from_others.items()})
     return _Method("closure", rows.filter(is_closed), trial)
 
@@ -138,7 +138,7 @@ def _filled(known: pl.DataFrame, estimates: pl.DataFrame) -> pl.DataFrame:
 
 
 def _of(estimates: pl.DataFrame, name: str) -> pl.DataFrame:
-    scale = pl.col("scale") / _SINE if name == "dni" else pl.col("scale")
+    scale = pl.col("scale") / SINE if name == "dni" else pl.col("scale")
     return estimates.select("date", "kind", "level", estimate=pl.col(f"{name}_w_m2"), scale=scale)
 
 
@@ -162,14 +162,14 @@ def _reconcile(hours: pl.DataFrame) -> pl.DataFrame:
             pl.when(_GHI.is_null(), dni.is_not_null())
             .then(_BEAM.clip(0) + pl.col(f"dhi{suffix}"))
             .when(_GHI.is_null(), dhi.is_not_null())
-            .then(dhi.clip(0) + pl.col(f"dni{suffix}") * _SINE)
+            .then(dhi.clip(0) + pl.col(f"dni{suffix}") * SINE)
             .otherwise(pl.col(f"ghi{suffix}"))
             .alias(f"ghi{suffix}")
         )
 
     hours = hours.with_columns(ghi(suffix) for suffix in ("", "_p10", "_p90"))
-    ceilings = {"ghi": _TOP + _TWILIGHT_W_M2, "dni": pl.col("extraterrestrial_normal_w_m2"), "dhi": _GHI}
-    columns = {"beam_w_m2": pl.coalesce(_BEAM, pl.col("dni") * _SINE)}
+    ceilings = {"ghi": HIGHEST_GHI, "dni": pl.col("extraterrestrial_normal_w_m2"), "dhi": _GHI}
+    columns = {"beam_w_m2": pl.coalesce(_BEAM, pl.col("dni") * SINE)}
     for name in COMPONENTS:
         measured, estimate = pl.col(f"{name}_w_m2"), pl.col(name)
         how = pl.when(by_closure=name).then(pl.lit("closure")).otherwise(pl.lit("measured"))

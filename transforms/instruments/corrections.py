@@ -1,6 +1,7 @@
 """The corrections that a station file asks for, made on a year's measurements before any test sees them."""
 
 from collections.abc import Iterator
+from datetime import datetime
 
 import numpy as np
 import polars as pl
@@ -40,12 +41,21 @@ def corrected(measurements: pl.DataFrame, station: Station) -> pl.DataFrame:
             value = entry.gain * (pl.col(name) - entry.offset)
             value = value % 360 if name == "wind_direction" else value
         elif isinstance(entry, ShadowBand):
-            value = _unbanded(pl.col(name), pl.col("ghi") if "ghi" in rows else pl.lit(None), entry, station)
+            ghi = pl.when(~is_excluded("ghi", station)).then("ghi") if "ghi" in rows else pl.lit(None)
+            value = _unbanded(pl.col(name), ghi, entry, station)
         else:
             applies &= pl.col("duration_s") < DAY_S
-            value = pl.col(name) - _night_offsets(rows, name, applies, station)
+            value = pl.col(name) - _night_offsets(rows, name, applies & ~is_excluded(name, station), station)
         rows = rows.with_columns(pl.when(applies).then(value).otherwise(name).alias(name))
     return rows
+
+
+def is_excluded(variable: str, station: Station) -> pl.Expr:
+    """Whether any of a reading is in one of the variable's exclusions."""
+    start = pl.col("start_local")
+    end = start + pl.duration(microseconds=pl.col("duration_s") * 1e6)
+    entries = (entry for entry in station.exclusions if variable in (entry.variables or [variable]))
+    return pl.any_horizontal(False, *((end > e.start) & (start < (e.end or datetime.max)) for e in entries))
 
 
 def _interpolated(station: Station) -> Iterator[tuple[str, pl.Expr]]:

@@ -148,6 +148,10 @@ def _notices(hours: pl.DataFrame) -> list[str]:
                 "daily_total": f"irradiance is spread from the sum of the day in {count} hours.",
                 "sunshine": f"irradiance is estimated from sunshine in {count} hours.",
                 "temperature": f"irradiance is estimated from temperature in {count} hours.",
+                "interpolation": f"irradiance is interpolated in {count} hours.",
+                "monthly_mean": f"irradiance is spread from the mean of the month in {count} hours.",
+                "monthly_sunshine": f"irradiance is estimated from monthly sunshine in {count} hours.",
+                "monthly_temperature": f"irradiance is estimated from monthly temperatures in {count} hours.",
             }
             notices += [said[origin]] if origin in said else []
     if count := hours["is_blamed"].sum():

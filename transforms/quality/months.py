@@ -1,12 +1,10 @@
 """A table of monthly means has no readings to flag. What cannot be true in it is left out, with a notice."""
 
-from datetime import datetime, timedelta
-
 import polars as pl
 
 from heliobase.config import Station
 from heliobase.config.units import variables_in
-from heliobase.transforms.instruments.corrections import corrected
+from heliobase.transforms.instruments.corrections import corrected, is_excluded
 
 _MOST_KT, _LEAST_KT = 0.85, 0.1
 
@@ -46,12 +44,9 @@ def _with_dated_entries(
 
     A month is excluded if any of it is.
     """
-    variables, day = variables_in(months.columns), pl.col("start_local")
+    variables = variables_in(months.columns)
     days = sun_days.with_columns(month=pl.col("date").dt.month_start())
     days = days.join(months, "month", maintain_order="left")
     days = corrected(days.with_columns(pl.lit(source).alias(f"source:{name}") for name in variables), station)
-    for entry in station.exclusions:
-        is_touched = (day + timedelta(days=1) > entry.start) & (day < (entry.end or datetime.max))
-        names = [name for name in variables if name in (entry.variables or variables)]
-        days = days.with_columns(pl.when(~is_touched.any().over("month")).then(name) for name in names)
-    return days.group_by("month", maintain_order=True).agg(pl.mean(*variables)).unpivot(index="month")
+    means = (pl.when(~is_excluded(name, station).any()).then(pl.mean(name)) for name in variables)
+    return days.group_by("month", maintain_order=True).agg(means).unpivot(index="month")

@@ -27,7 +27,7 @@ def run_best(job: Job) -> list[str]:
 
     def inputs() -> str:
         read = (
-            job.tables.checksum(*AGGREGATES, *_FRACTIONS),
+            job.tables.checksum(*AGGREGATES, "daily_planes", *_FRACTIONS),
             [_fitted_state(job, station) for station in ranked],
         )
         return job.fingerprint(job.fit == "none", settings.coverage, settings.models, ranked, read)

@@ -107,6 +107,30 @@ def test_the_night_is_taken_off_the_day_between_and_a_fault_is_left_for_the_test
     assert result.findings["start_utc"].min() >= day(16)
 
 
+def test_an_excluded_reading_drives_a_correction_no_more_than_a_missing_one():
+    rows = logger(under_a_band(sound(), False), 10, "ghi dhi").filter(during(day(0), day(4)))
+    start, end = datetime(2023, 3, 2, 12), datetime(2023, 3, 3, 8)
+    is_out = (pl.col("start_utc") - timedelta(hours=3)).is_between(start, end, closed="left")
+    station = make_station(
+        shadow_bands=[EPPLEY | {"factors": [0.98, 1.05, 1.12, 1.17]}],
+        thermal_offsets=[{"variables": "ghi"}],
+        exclusions=[{"variables": "ghi", "start": start, "end": end}],
+    )
+    wrong, missing = (
+        check(rows.with_columns(ghi=pl.when(is_out).then(ghi).otherwise("ghi")), station=station)
+        for ghi in (25.0, None)
+    )
+    assert rows.filter(is_out).height == 120
+    for column in ("ghi_w_m2", "dhi_w_m2"):
+        assert wrong.table("hourly")[column].to_list() == missing.table("hourly")[column].to_list()
+
+
+def test_a_correction_of_the_weather_service_s_values_is_refused(tmp_path):
+    text = 'smn_stations = [87576]\n[[corrections]]\nvariables = "sunshine"\nstart = 2020-01-01\ngain = 1.1'
+    with pytest.raises(ConfigError, match="no source of it gives 'sunshine'"):
+        load_project(write_project(tmp_path, text))
+
+
 def test_a_stuck_sensor_is_still_found_under_corrections_that_vary():
     rows = faults.stick(under_a_band(sound(), False), day(2, 10), day(2, 14), "dhi")
     station = make_station(shadow_bands=[EPPLEY], thermal_offsets=[{"variables": "dhi"}])
