@@ -6,7 +6,11 @@ from heliobase.warehouse.table import Column, Table
 _ORIGINS = (
     "'measured', 'closure' (from the other two), 'night', 'separation' (from the hour's measured GHI), "
     "'interpolation' (from the hours around), 'daily_total' (from the day's measured sum), 'sunshine', "
-    "'temperature' (of the day), 'monthly_mean' (of GHI), 'monthly_sunshine' or 'monthly_temperature'"
+    "'temperature' (of the day), 'monthly_mean' (measured), 'monthly_sunshine' or 'monthly_temperature'"
+)
+_PLANE_ORIGINS = (
+    "'measured', 'night', 'transposition' (of the hour in `hourly_best`) or 'daily_total' (that, scaled to "
+    "the day's measured sum)"
 )
 _TRAINED_AT = Column("trained_at", "VARCHAR", "The station whose measurements it learned from")
 _HOURLY = {"ghi": c.GHI, "dni": c.DNI, "dhi": c.DHI}
@@ -70,7 +74,7 @@ HOURLY_BEST_PLANES = Table(
         c.PLANE,
         c.START_UTC,
         c.START_LOCAL,
-        *_estimate("poa", c.POA, "'measured', 'night' or 'transposition' (of the hour in `hourly_best`)"),
+        *_estimate("poa", c.POA, _PLANE_ORIGINS),
     ),
 )
 
