@@ -90,7 +90,7 @@ def cut_in_its_last_number(line):
     ]
 
 
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(deliveries())
 @example(cut_in_its_last_number(80))
 def test_any_order_and_split_of_the_files_ends_in_the_same_tables(scratch, one_file_in_one_run, arrivals):

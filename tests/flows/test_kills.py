@@ -28,7 +28,8 @@ from support.operations import (
 
 pytestmark = pytest.mark.slow
 
-KILLS = [("first", n) for n in range(6)] + [("later", n) for n in range(24)]
+KILLS = [("first", n) for n in range(3)] + [("later", n) for n in range(8)]
+"""benchmarks/soak.py has a thousand."""
 KILLED = -signal.SIGKILL if hasattr(signal, "SIGKILL") else signal.SIGTERM
 HEADER, LINES = logged(date(2020, 3, 1), 3)
 
