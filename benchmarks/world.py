@@ -16,6 +16,8 @@ import zlib
 from datetime import timedelta
 from pathlib import Path
 
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before numpy loads: more threads add up in another order
+
 import lightgbm
 import numpy as np
 import polars as pl
