@@ -41,6 +41,10 @@ case when whole_s - coalesce(part_s, 0) < 5 then 1 else share(part_s, whole_s) e
 
 create or replace macro enough(coverage, needed) as coverage > 0 and coverage >= needed - 1e-9;
 
+-- Each name once, in order and with commas between. Much quicker than a distinct and ordered string_agg.
+
+create or replace macro internal.listed(names) as list_aggregate(list_sort(list_distinct(names)), 'string_agg');
+
 -- Aggregates that are null over fewer than `needed` rows.
 
 create or replace macro mean_of_enough(x, needed) as case when count(x) >= needed then avg(x) end;
@@ -52,6 +56,6 @@ create or replace macro valid_mean(x, is_valid, weight) as
 sum(x * weight) filter (is_valid) / sum(weight) filter (is_valid);
 
 create or replace macro sources_of_enough(source, needed) as
-case when count(source) >= needed then string_agg(distinct source, ',' order by source) end;
+case when count(source) >= needed then internal.listed(list(source)) end;
 
 create or replace macro is_irradiance(variable) as left(variable, 3) in ('ghi', 'dni', 'dhi', 'poa');

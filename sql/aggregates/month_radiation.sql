@@ -4,26 +4,32 @@
 -- The guides, scaled to the days that have a value, stand in for the missing days, and a day with no guide is as
 -- clear as the rest. Where that moves the mean by over 2 % it is adjusted, and by a third, there is no mean.
 create or replace macro internal.month_radiation(days, month_days := 20) as table
-with day_estimates as (
+with sunshine as (
+    select
+        station, date, kt, by_closure, ghi_mj_m2, dni_mj_m2, dhi_mj_m2, beam_mj_m2,
+        daily_mj_m2(extraterrestrial_w_m2) as top,
+        sunlit_s / 3600 as length_h,
+        -- Sunshine, or else DNI over that of a day of sunshine.
+        coalesce(relative_sunshine, 1 - not_negative(1 - ratio(dni_mj_m2, 2.7 * length_h))) as likely_sunshine
+    from internal.sun_days
+    left join query_table(days) using (station, date)
+),
+
+-- Ögelman et al. (1984).
+clearness as (select *, 0.195 + 0.676 * likely_sunshine - 0.142 * likely_sunshine ^ 2 as likely_kt from sunshine),
+
+day_estimates as (
     select
         *,
-        -- Sunshine, or else DNI over that of a day of sunshine; then Ögelman et al. (1984).
-        coalesce(relative_sunshine, 1 - not_negative(1 - ratio(dni_mj_m2, 2.7 * length_h))) as likely_sunshine,
-        0.195 + 0.676 * likely_sunshine - 0.142 * likely_sunshine ^ 2 as likely_kt,
         coalesce(kt, likely_kt) * top as total,
         -- Orgill and Hollands (1977).
         total * greatest(0.177, least(1.557 - 1.84 * coalesce(kt, likely_kt), 0.97)) as diffuse
-    from (
-        select station, date, daily_mj_m2(extraterrestrial_w_m2) as top, sunlit_s / 3600 as length_h
-        from internal.sun_days
-    )
-    left join query_table(days) using (station, date)
+    from clearness
 ),
 
 guided as (
     select
         station,
-        date,
         date_trunc('month', date)::date as month,
         top,
         by_closure,
@@ -34,30 +40,32 @@ guided as (
     from day_estimates
 ),
 
-filled as (
-    select
-        *,
-        ratio(sum(paired(value, guide)) over its_month, sum(paired(guide, value)) over its_month) as scale,
-        coalesce(value, scale * guide) as likely
-    from guided
-    window its_month as (partition by station, variable, month)
-),
-
 sums as (
     select
         station,
         variable,
         month,
         count(value) as counted,
-        least(day(last_day(month)), month_days) as needed,
         avg(value) as plain,
-        coalesce(ratio(avg(weight), avg(paired(weight, likely))), 1) * avg(likely) as adjusted,
+        ratio(sum(paired(value, guide)), sum(paired(guide, value))) as scale,
+        sum(value) + coalesce(scale * sum(case when value is null then guide end), 0) as likely,
+        sum(paired(weight, value))
+        + coalesce(paired(sum(case when value is null then paired(weight, guide) end), scale), 0) as likely_weight,
+        avg(weight) as mean_weight,
         avg(paired(top, value)) as plain_sun,
         avg(top) as adjusted_sun,
-        coalesce(ratio(adjusted, plain) - 1, 0) as shift,
         bool_or(value is not null and contains(by_closure, variable)) as by_closure
-    from filled
+    from guided
     group by station, variable, month
+),
+
+means as (
+    select
+        *,
+        least(day(last_day(month)), month_days) as needed,
+        coalesce(ratio(likely, likely_weight) * mean_weight, plain) as adjusted,
+        coalesce(ratio(adjusted, plain) - 1, 0) as shift
+    from sums
 ),
 
 judged as (
@@ -66,7 +74,7 @@ judged as (
         counted >= needed and abs(shift) < 1 / 3 as has_mean,
         has_mean and abs(shift) > 0.02 as is_adjusted,
         sum(counted) over (partition by station, variable) > 0 as is_measured
-    from sums
+    from means
 )
 
 select

@@ -1,30 +1,20 @@
--- One row a station, day, quantity and weather-service station that it uses. A rejected value is null.
+-- One row a station, day, quantity and weather-service station that it uses, but for the values that are rejected.
 create or replace macro internal.smn_days() as table
-with days as (
-    select station, date, priority, 'smn:' || smn_station as source, sunshine_h, tmax_c, tmin_c, rain_mm
-    from internal.smn_sources
-    inner join smn_daily using (smn_station)
-    where year(date) = year
-),
-
-given as (
-    select station, date, priority, source, quantity, value
-    from days
-    unpivot (value for quantity in (sunshine_h as sunshine, tmax_c as tmax, tmin_c as tmin, rain_mm as rain))
-),
-
-rejected as (
+with given as (
     select
-        station, spells.source, variable as quantity,
-        unnest(range(start_utc, end_utc, interval 1 day)) as start_utc
-    from internal.spells
-    inner join qc_tests using (test)
-    where failed and action = 'invalidate' and starts_with(spells.source, 'smn:')
+        station, date, start_utc, priority, 'smn:' || smn_station as source,
+        unnest(['sunshine', 'tmax', 'tmin', 'rain']) as quantity,
+        unnest([sunshine_h, tmax_c, tmin_c, rain_mm]) as value
+    from internal.smn_sources as sources
+    inner join smn_daily using (smn_station)
+    inner join internal.sun_days using (station, date)
+    where year(date) = sources.year
 )
 
-select
-    station, date, quantity, source, priority,
-    case when rejected.start_utc is null then value end as value
+select station, date, quantity, source, priority, value
 from given
-inner join internal.sun_days using (station, date)
-left join (select distinct * from rejected) as rejected using (station, source, quantity, start_utc);
+anti join (
+    from internal.spells where failed and test in (select test from qc_tests where action = 'invalidate')
+) as rejected
+    on (rejected.station, rejected.source, rejected.variable) = (given.station, given.source, quantity)
+    and given.start_utc >= rejected.start_utc and given.start_utc < end_utc;
