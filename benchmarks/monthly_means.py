@@ -55,7 +55,7 @@ def twelve_means(hourly: pl.DataFrame) -> pl.DataFrame:
     months = hourly.group_by(month=pl.date(CLIMATOLOGY_YEAR, _DAY.dt.month(), 1)).agg(
         ghi_mj_m2=_GHI.mean() * 0.0864, kt=_GHI.sum() / _TOP.sum(), day_length_h=pl.mean("sunlit_s") / 150
     )
-    return table("monthly", months.sort("month"))
+    return table("monthly", months.sort("month").with_columns(from_table=pl.lit("ghi")))
 
 
 def compare(station: Station, hourly: pl.DataFrame) -> dict[str, float] | None:

@@ -12,8 +12,10 @@ with radiation as (
         max(coverage) filter (variable = 'dni') as dni_coverage,
         max(coverage) filter (variable = 'dhi') as dhi_coverage,
         string_agg(variable, ',' order by variable) filter (by_closure and mj_m2 is not null) as by_closure,
-        string_agg(filled_from, ',' order by variable) filter (filled_from != '' and mj_m2 is not null) as filled_from
+        string_agg(filled_from, ',' order by variable) filter (mj_m2 is not null) as filled_from,
+        string_agg(variable, ',' order by variable) filter (is_from_table) as from_table
     from query_table(day_radiation)
+    where variable in ('ghi', 'dni', 'dhi', 'beam')
     group by station, date
 ),
 
@@ -67,7 +69,8 @@ select
     coalesce(by_closure, case when dhi is null and ghi + beam is not null then 'dhi' end) as by_closure,
     filled_from,
     wind_speed_m_s,
-    coalesce(is_suspect, false) as is_suspect
+    coalesce(is_suspect, false) as is_suspect,
+    from_table
 from internal.sun_days
 left join radiation using (station, date)
 left join doubts using (station, date)

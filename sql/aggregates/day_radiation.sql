@@ -4,38 +4,36 @@
 -- extraterrestrial. DNI falls off more slowly, about as its square root, and a plane has its own hours:
 -- by the horizontal's weights an east wall could lose its whole morning and seem complete.
 create or replace macro internal.day_radiation(hourly, hour_radiation, day_readings, day_coverage := 0.9) as table
-with weighted_hours as (
+with hours as (
     select
         *,
         start_local::date as date,
         extraterrestrial_w_m2 / extraterrestrial_normal_w_m2 as horizontal,
         sqrt(horizontal * sunlit_s / 3600) as normal
     from query_table(hourly)
-),
-
-named_hours as (
-    select
-        station, variable, date, start_utc, w_m2,
-        -- An average sky, with about as much diffuse as beam on the horizontal.
-        horizontal + normal * cos_incidence(1, solar_altitude_deg, solar_azimuth_deg, tilt_deg, azimuth_deg) as plane,
-        case left(variable, 3) when 'poa' then plane when 'dni' then normal else horizontal end as weight
-    from query_table(hour_radiation)
-    left join (select * exclude (plane), 'poa_' || plane as variable from planes) using (station, variable)
-    inner join weighted_hours using (station, date, start_utc)
-    where variable not in ('ghi', 'dni', 'dhi')
+    where sunlit_s > 0 or hour(start_local) = 12  -- the dark adds nothing, but a day of polar night is a day
 ),
 
 hour_values as (
-    select station, 'ghi' as variable, date, start_utc, horizontal as weight, ghi_w_m2 as w_m2, by_closure
-    from weighted_hours
+    select
+        station, date, start_utc, by_closure, filled_from,
+        unnest(['ghi', 'dni', 'dhi', 'beam']) as variable,
+        unnest([ghi_w_m2, dni_w_m2, dhi_w_m2, beam_w_m2]) as w_m2,
+        unnest([horizontal, normal, horizontal, horizontal]) as weight
+    from hours
     union all
-    select station, 'dni', date, start_utc, normal, dni_w_m2, by_closure from weighted_hours
-    union all
-    select station, 'dhi', date, start_utc, horizontal, dhi_w_m2, by_closure from weighted_hours
-    union all
-    select station, 'beam', date, start_utc, horizontal, beam_w_m2, by_closure from weighted_hours
-    union all
-    select station, variable, date, start_utc, weight, w_m2, null from named_hours
+    select
+        station, date, start_utc, null, null, variable, w_m2,
+        case left(variable, 3)
+            when 'poa' then  -- an average sky, with about as much diffuse as beam on the horizontal
+                horizontal + normal * cos_incidence(1, solar_altitude_deg, solar_azimuth_deg, tilt_deg, azimuth_deg)
+            when 'dni' then normal
+            else horizontal
+        end
+    from query_table(hour_radiation)
+    left join (select * exclude (plane), 'poa_' || plane as variable from planes) using (station, variable)
+    inner join hours using (station, date, start_utc)
+    where variable not in ('ghi', 'dni', 'dhi')
 ),
 
 -- An hour with too few readings for a value of its own still gives its day what it has.
@@ -61,16 +59,11 @@ hour_sums as (
             when sum(weight) = 0 then (count(w_m2) > 0)::double  -- polar night
             else share(sum(weight * case when w_m2 is null then part else 1 end), sum(weight))
         end as coverage,
-        bool_or(by_closure = variable and weight > 0) as by_closure
+        bool_or(by_closure = variable and weight > 0) as by_closure,
+        string_agg(case when weight > 0 then filled_from end) as fillers
     from hour_values
     left join broken_hours using (station, variable, start_utc)
     group by station, variable, date
-),
-
-filled_days as (
-    select station, left(sensor, 3) as variable, date, string_agg(distinct sensor, ',' order by sensor) as sensors
-    from (select station, date, unnest(string_split(filled_from, ',')) as sensor from weighted_hours where sunlit_s > 0)
-    group by all
 ),
 
 candidates as (
@@ -82,10 +75,9 @@ candidates as (
         case when enough(coverage, day_coverage) then mj_m2 / coverage end as mj_m2,
         coverage,
         by_closure,
-        sensors as filled_from,
+        internal.listed([name for name in string_split(fillers, ',') if left(name, 3) = variable]) as filled_from,
         1 as preference
     from hour_sums
-    left join filled_days using (station, variable, date)
     union all
     select station, variable, date, daily_mj_m2(value), (value is not null)::double, false, null, preference
     from query_table(day_readings)
@@ -97,8 +89,8 @@ candidates as (
     where value is not null
 )
 
-select station, variable, date, mj_m2, coverage, coalesce(by_closure, false) as by_closure, filled_from
+select distinct on (station, variable, date)
+    station, variable, date, mj_m2, coverage, by_closure, filled_from,
+    preference != 1 and mj_m2 is not null as is_from_table
 from candidates
-qualify row_number() over (
-    partition by station, variable, date order by mj_m2 is null, coverage = 0, preference
-) = 1;
+order by mj_m2 is null, coverage = 0, preference;

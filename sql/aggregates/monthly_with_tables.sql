@@ -21,8 +21,17 @@ together as (
         *,
         coalesce(ghi_mj_m2, given_ghi) as ghi,
         coalesce(dhi_mj_m2, given_dhi) as dhi,
-        ghi_mj_m2 is null and given_ghi is not null as is_given,
-        is_given or (dhi_mj_m2 is null and given_dhi is not null) as has_given_part
+        concat_ws(
+            ',',
+            case when dhi_mj_m2 is null then paired('dhi', given_dhi) end,
+            case when dni_mj_m2 is null then paired('dni', given_dni) end,
+            case when ghi_mj_m2 is null then paired('ghi', given_ghi) end,
+            case when rain_mm is null then paired('rain', given_rain) end,
+            case when sunshine_h is null then paired('sunshine', given_sunshine) end,
+            case when tmax_c is null then paired('tmax', given_tmax) end,
+            case when tmin_c is null then paired('tmin', given_tmin) end,
+            case when wind_speed_m_s is null then paired('wind_speed', given_wind_speed) end
+        ) as from_table
     from monthly_of(days, month_days := month_days)
     full join given using (station, month)
     inner join (
@@ -37,10 +46,10 @@ select
     ghi as ghi_mj_m2,
     coalesce(dni_mj_m2, given_dni) as dni_mj_m2,
     dhi as dhi_mj_m2,
-    coalesce(beam_mj_m2, case when has_given_part then not_negative(ghi - dhi) end) as beam_mj_m2,
+    coalesce(beam_mj_m2, case when regexp_matches(from_table, 'ghi|dhi') then not_negative(ghi - dhi) end) as beam_mj_m2,
     coalesce(extraterrestrial_mj_m2, top) as extraterrestrial_mj_m2,
     coalesce(kt, ratio(given_ghi, top)) as kt,
-    coalesce(kd, case when has_given_part then ratio(dhi, ghi) end) as kd,
+    coalesce(kd, case when regexp_matches(from_table, 'ghi|dhi') then ratio(dhi, ghi) end) as kd,
     length_h as day_length_h,
     declination as declination_deg,
     coalesce(sunshine_h, given_sunshine) as sunshine_h,
@@ -60,6 +69,7 @@ select
     by_closure,
     adjusted,
     coalesce(is_suspect, false) as is_suspect,
-    case when is_given then 'GHI is from a table of monthly means.' else note end as note
+    case when contains(from_table, 'ghi') then 'GHI is from a table of monthly means.' else note end as note,
+    nullif(from_table, '') as from_table
 from together
 order by station, month;

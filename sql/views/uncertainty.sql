@@ -33,15 +33,13 @@ create or replace view internal.value_errors as
 with periods as (
     select
         station, false as is_daily, start_utc, start_local::date as date, sunlit_s / 3600 as sunlit,
-        ghi_w_m2 as ghi, dni_w_m2 as dni, dhi_w_m2 as dhi, kt, by_closure, filled_from,
-        ghi_coverage, dni_coverage, dhi_coverage,
+        ghi_w_m2 as ghi, dni_w_m2 as dni, dhi_w_m2 as dhi, kt, by_closure, filled_from, null as from_table,
         greatest(ratio(extraterrestrial_w_m2, extraterrestrial_normal_w_m2 * sunlit), 0.065) as cos_zenith
     from hourly
     union all
     select
         station, true, null, date, day_length_h / 24,
-        daily_w_m2(ghi_mj_m2), daily_w_m2(dni_mj_m2), daily_w_m2(dhi_mj_m2), kt, null, filled_from,
-        coverage, dni_coverage, dhi_coverage, 1
+        daily_w_m2(ghi_mj_m2), daily_w_m2(dni_mj_m2), daily_w_m2(dhi_mj_m2), kt, null, filled_from, from_table, 1
     from daily
 ),
 
@@ -61,9 +59,10 @@ closure (variable, kind, power) as (
 ),
 
 on_planes as (
-    select station, start_utc, null::date as date, 'poa_' || plane as variable, poa_w_m2, coverage from hourly_planes
+    select station, start_utc, null::date as date, 'poa_' || plane as variable, poa_w_m2, false as is_from_table
+    from hourly_planes
     union all
-    select station, null, date, 'poa_' || plane, daily_w_m2(poa_mj_m2), coverage from daily_planes
+    select station, null, date, 'poa_' || plane, daily_w_m2(poa_mj_m2), is_from_table from daily_planes
 ),
 
 terms as (
@@ -73,11 +72,11 @@ terms as (
         coalesce(nullif(regexp_extract(filled_from, kind || '_[^,]+'), ''), kind) as sensor,
         case kind when 'ghi' then ghi when 'dni' then dni else dhi end as reading,
         cos_zenith ^ power as weight,
-        case variable when 'ghi' then ghi_coverage when 'dni' then dni_coverage else dhi_coverage end as coverage
+        contains(from_table, variable) as is_from_table
     from lit
     inner join closure on (kind != variable) = (by_closure is not distinct from variable)
     union all
-    select lit.*, variable, variable, poa_w_m2, variable, poa_w_m2, 1, on_planes.coverage
+    select lit.*, variable, variable, poa_w_m2, variable, poa_w_m2, 1, is_from_table
     from lit
     inner join on_planes on on_planes.station = lit.station
         and coalesce(on_planes.start_utc, on_planes.date) = coalesce(lit.start_utc, lit.date)
@@ -85,7 +84,7 @@ terms as (
 )
 
 select
-    station, variable, kind, is_daily, start_utc, date, w_m2, sunlit, coverage,
+    station, variable, kind, is_daily, start_utc, date, w_m2, coalesce(is_from_table, false) as is_from_table,
     count(*) over (partition by station, variable, start_utc, date) as sensors,
     weight * gain * reading as by_gain,
     weight * offset_w_m2 * sunlit as by_offset,
@@ -98,21 +97,7 @@ left join internal.sensor_errors using (station, sensor, month, is_daily);
 create or replace view internal.day_errors as
 with errors as materialized (from internal.value_errors),
 
-hours as (
-    select station, variable, date, sum(sunlit / sensors) as sunlit_h from errors where not is_daily group by all
-),
-
--- A daily source gave the day if it is listed first, or if the day is all covered though hours are missing.
-days as (
-    select
-        station, variable, date, w_m2 as day_w_m2,
-        is_listed_first is not null
-        and (is_listed_first or (coverage = 1 and coalesce(sunlit_h, 0) < 24 * sunlit - 0.05)) as is_from_table
-    from errors
-    left join (from internal.logged_days where is_daily) using (station, variable, date, is_daily)
-    left join hours using (station, variable, date)
-    where is_daily
-),
+days as (select station, variable, date, w_m2 as day_w_m2, is_from_table from errors where is_daily),
 
 sums as (
     select
@@ -184,7 +169,7 @@ from parts;
 
 create or replace view monthly_uncertainty as
 with months as (
-    unpivot (select station, month, ghi_mj_m2 as ghi, dni_mj_m2 as dni, dhi_mj_m2 as dhi from monthly)
+    unpivot (select station, month, from_table, ghi_mj_m2 as ghi, dni_mj_m2 as dni, dhi_mj_m2 as dhi from monthly)
     on ghi, dni, dhi into name variable value mj_m2
 ),
 
@@ -219,9 +204,7 @@ parts as (
     from months
     inner join days using (station, variable, month)
     inner join sums using (station, variable, month)
-    anti join (  -- a table of monthly means has no instrument
-        select station, variable, month, daily_mj_m2(value) as mj_m2 from internal.month_readings
-    ) using (station, variable, month, mj_m2)
+    where not coalesce(contains(from_table, variable), false)  -- a table of monthly means has no instrument
     group by station, variable, month, mj_m2, days, lit_days, total, variance
     having list_unique(flatten(list(dates))) = lit_days
 )

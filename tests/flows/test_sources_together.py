@@ -18,6 +18,9 @@ GHI, DNI, DHI, PLANE = (
 HOURS = source("hours", "1h", extra='label = "start"')
 DAYS, OLD_DAYS = (source(name, "1d", GHI) for name in ("days", "old_days"))
 MEANS = source("means", "1mo", f'{GHI}, {DHI}, wind_speed = "W"')
+CLASSES = '[instruments.a]\niso_class = "A"\n[instruments.c]\niso_class = "C"\n'
+GAPPY = source("gappy", "1h", 'ghi = { column = "G", unit = "W/m2", instrument = "a" }', 'label = "start"')
+GHI_OF_C = GHI.replace(" }", ', instrument = "c" }')
 DATES = range(1, 32)
 ENTRIES = """
 [[corrections]]
@@ -46,9 +49,9 @@ STATIONS = {
     + source("days", "1d", f"{GHI}, {DNI}, {PLANE}"),
     "daily_diffuse": HOURS + source("days", "1d", DHI),
     "a_day_and_means": source("means", "1mo", f"{GHI}, {DNI}") + source("a_day", "1d", GHI),
-    "two_classes": '[instruments.a]\niso_class = "A"\n[instruments.c]\niso_class = "C"\n'
-    + source("gappy", "1h", 'ghi = { column = "G", unit = "W/m2", instrument = "a" }', 'label = "start"')
-    + source("days", "1d", GHI.replace(" }", ', instrument = "c" }')),
+    "dull_days": source("dull", "1d", f'{GHI}, sunshine = "S"') + source("march", "1mo", GHI),
+    "table_with_a_hole": CLASSES + source("holed", "1d", GHI_OF_C) + GAPPY,
+    "two_classes": CLASSES + GAPPY + source("days", "1d", GHI_OF_C),
 }
 
 
@@ -69,6 +72,10 @@ def ask(tmp_path_factory):
             float_precision=1
         ),
         "raw/days/a.csv": "t,G,N,D,P\n" + days,
+        "raw/holed/a.csv": "t,G,N,D,P\n" + days.replace("03-09,10.09", "03-09,"),
+        "raw/dull/a.csv": "t,G,S\n"
+        + "".join(f"2021-03-{n:02},{f'{5 + n / 10},0' if n <= 20 else f',{9 + n / 100}'}\n" for n in DATES),
+        "raw/march/a.csv": "t,G\n2021-03,11\n",
         "raw/old_days/a.csv": "t,G\n2020-03-01,15\n2020-03-02,16\n",
         "raw/a_day/a.csv": "t,G\n2021-03-05,6\n",
         "raw/means/a.csv": "t,G,D,W,N\n2021-01,24,8,3,25\n2021-02,21,7,4,23\n"
@@ -152,3 +159,21 @@ def test_a_day_has_the_uncertainty_of_the_instrument_that_gave_it(ask):
     days = ask("from daily_uncertainty where station = 'two_classes' and day(date) in (9, 10) order by date")
     by_hours, by_table = days["u95_pct"]
     assert by_hours < 6 and by_table > 12
+
+
+def test_a_day_that_the_first_table_lacks_has_the_uncertainty_of_its_hours(ask):
+    query = "from {} where station = '{}' and day(date) in (8, 9) order by date".format
+    assert ask(query("daily", "table_with_a_hole"))["from_table"].to_list() == ["ghi", None]
+    by_table, by_hours = ask(query("daily_uncertainty", "table_with_a_hole"))["u95_pct"]
+    assert by_table > 12
+    assert by_hours == pytest.approx(ask(query("daily_uncertainty", "two_classes"))["u95_pct"][1])
+
+
+def test_a_table_s_mean_is_kept_where_the_days_are_enough_but_unlike_the_rest(ask):
+    """Twenty overcast days hold 121 MJ/m2 and the rest were sunny, so the table's 11 a day leave 220."""
+    query = "from {} where station = 'dull_days' and month({}) = 3 order by 2".format
+    assert ask(query("monthly", "month")).select("ghi_mj_m2", "from_table").row(0) == (
+        pytest.approx(11),
+        "ghi",
+    )
+    assert ask(query("daily_best", "date"))["ghi_mj_m2"][20:].sum() == pytest.approx(220, rel=1e-4)

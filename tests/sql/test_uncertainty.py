@@ -44,7 +44,7 @@ def uncertainty(hour, classes, *, days=30, gains=(1,), **keys):
             hourly=hours,
             daily=daily,
             monthly=daily.select(pl.col(list(sums)).mean(), month=JUNE),
-            **dict.fromkeys(("hourly_planes", "daily_planes", "logged_days"), pl.DataFrame()),
+            **dict.fromkeys(("hourly_planes", "daily_planes"), pl.DataFrame()),
         )
         db.connection.execute(sql.load("views/uncertainty"))
         found = [db.run(f"from {of}_uncertainty order by all") for of in ("hourly", "daily", "monthly")]

@@ -12,7 +12,6 @@ from heliobase.transforms.best import bands
 from heliobase.transforms.best.choice import FINE_S, HOURLY_DEFAULT, TREES, Choice, is_hourly
 from heliobase.transforms.best.periods import (
     every_hour,
-    given_months,
     monthly_means_to_spread,
     stretches,
     sums_to_spread,
@@ -94,9 +93,7 @@ def best_hours(
     sums, profile = sums_to_spread(daily, choices) | of_months, choices["profile"].values
     days = {origin: sums[origin] for origin in SUM_ORIGINS if origin in sums}
     series, errors = best_series(sunlit, separation, days, profile, try_all=try_all)
-    series = with_measured_sums(
-        series, daily, {n: given_months(aggregates, f"{n}_mj_m2") for n in COMPONENTS}
-    )
+    series = with_measured_sums(series, daily, aggregates.read("monthly"))
     planes, all_errors = [], [errors]
     for name, plane in sorted(station.planes.items()):
         measured = aggregates.read("hourly_planes").filter(plane=name)

@@ -70,20 +70,23 @@ def spread(hours: pl.DataFrame, days: pl.DataFrame, profile: Values | None = Non
         days.select("date", "ghi_mj_m2", "dhi_mj_m2", "day_length_h"), "date", "left", maintain_order="left"
     ).with_columns(extraterrestrial_share=_TOP / _TOP.sum().over("date"))
 
-    def share_out(total: str, known: pl.Expr, weight: pl.Expr) -> pl.Expr:
-        left = (pl.col(total) / MJ_M2_PER_W_M2 - pl.when(~is_open).then(known).sum().over("date")).clip(0)
-        return (left * weight / pl.when(is_open).then(weight).sum().over("date")).fill_nan(0)
+    def left_of(total: str, known: pl.Expr, weight: pl.Expr) -> pl.Expr:
+        return share_out(total, pl.when(~is_open).then(known), pl.when(is_open).then(weight), "date")
 
     return (
         collares_pereira_rabl_rt.apply(hours, profile)
         .select(
-            ghi_w_m2=pl.when(is_open).then(
-                share_out("ghi_mj_m2", _GHI, pl.col("share_of_day")).clip(0, _TOP)
-            ),
-            dhi_w_m2=share_out("dhi_mj_m2", pl.coalesce("dhi_w_m2", _GHI - _BEAM), _TOP),
+            ghi_w_m2=left_of("ghi_mj_m2", _GHI, pl.col("share_of_day")).clip(0, _TOP),
+            dhi_w_m2=left_of("dhi_mj_m2", pl.coalesce("dhi_w_m2", _GHI - _BEAM), _TOP),
         )
         .select(_GHI, kd=_diffuse_fraction(pl.col("dhi_w_m2"), _GHI).clip(CLEAREST_KD))
     )
+
+
+def share_out(total: str, fixed: pl.Expr, weight: pl.Expr, period: str) -> pl.Expr:
+    """What the hours' `fixed` W/m2 leave of a period's `total` MJ/m2, for those that have a `weight`."""
+    left = (pl.col(total) / MJ_M2_PER_W_M2 - fixed.sum().over(period)).clip(0)
+    return (left * weight / weight.sum().over(period)).fill_nan(0)
 
 
 def _diffuse_fraction(diffuse: pl.Expr, total: pl.Expr) -> pl.Expr:

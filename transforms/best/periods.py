@@ -15,7 +15,7 @@ from heliobase.transforms.studies.station import Aggregates
 LONGEST_GAP_DAYS = 366
 """A longer gap ends a stretch of the record, so that one stamp in 2099 does not add 75 years of rows."""
 
-_MEANS = {"monthly_mean": "ghi_mj_m2", "monthly_sunshine": "sunshine_h", "monthly_temperature": "tmax_c"}
+_MEANS = {"monthly_mean": "ghi", "monthly_sunshine": "sunshine", "monthly_temperature": "tmax"}
 _DAY_VALUES = ("ghi_mj_m2", "dni_mj_m2", "dhi_mj_m2", "sunshine_h", "tmax_c", "tmin_c")
 
 
@@ -96,20 +96,16 @@ def sums_to_spread(daily: pl.DataFrame, choices: Mapping[str, Choice]) -> dict[s
     }
 
 
-def given_months(aggregates: Aggregates, column: str) -> pl.DataFrame:
-    """The rows of `monthly` that have this column from a table of monthly means: their days are too few."""
-    month = pl.col("date").dt.month_start()
-    needed = month.first().dt.days_in_month().clip(upper_bound=aggregates.settings.coverage.month_days)
-    days = aggregates.read("daily").group_by(month=month).agg(are_enough=pl.count(column) >= needed)
-    months = aggregates.read("monthly").drop_nulls(column)
-    return months.join(days.filter("are_enough"), "month", "anti").sort("month")
+def from_table(periods: pl.DataFrame, variable: str) -> pl.DataFrame:
+    """The rows of `daily` or `monthly` that have this variable from a source of daily or monthly values."""
+    return periods.filter(pl.col("from_table").str.contains(variable, literal=True))
 
 
 def monthly_means_to_spread(aggregates: Aggregates, choices: Mapping[str, Choice]) -> dict[str, pl.DataFrame]:
-    """As `sums_to_spread`, for the `given_months`: each day is as clear as its month."""
+    """As `sums_to_spread`, for the means that are `from_table`: each day is as clear as its month."""
     station, found = aggregates.station, {}
-    for origin, column in _MEANS.items():
-        months = given_months(aggregates, column)
+    for origin, variable in _MEANS.items():
+        months = from_table(aggregates.read("monthly"), variable)
         if months.is_empty():
             continue
         if origin in choices:

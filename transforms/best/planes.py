@@ -5,10 +5,9 @@ import math
 import polars as pl
 
 from heliobase.config import Plane
-from heliobase.models.outputs import LOWEST_BEAM_ALTITUDE_DEG
 from heliobase.transforms.best import bands
 from heliobase.transforms.best.choice import Choice
-from heliobase.transforms.best.series import OBSERVED_ORIGINS
+from heliobase.transforms.best.series import OBSERVED_ORIGINS, SINE
 
 _SUN = ("solar_altitude_deg", "solar_azimuth_deg", "extraterrestrial_w_m2", "extraterrestrial_normal_w_m2")
 _FROM_COMPONENTS, _FROM_GHI = 0, 1
@@ -82,8 +81,7 @@ def transpose(hours: pl.DataFrame, plane: Plane, albedo: float, choice: Choice) 
 
 def _at_limit(series: pl.DataFrame, limit: str) -> pl.DataFrame:
     """The sky with GHI and DNI both at one end of their bands, and the diffuse that then adds up."""
-    sine = pl.col("solar_altitude_deg").clip(LOWEST_BEAM_ALTITUDE_DEG).radians().sin()
     ghi = pl.coalesce(f"ghi_{limit}", "ghi_w_m2")
-    dni = pl.coalesce(pl.col(f"dni_{limit}").clip(None, ghi / sine), "dni_w_m2")
-    dhi = pl.when(dhi_origin="measured").then("dhi_w_m2").otherwise(ghi - dni * sine)
+    dni = pl.coalesce(pl.col(f"dni_{limit}").clip(None, ghi / SINE), "dni_w_m2")
+    dhi = pl.when(dhi_origin="measured").then("dhi_w_m2").otherwise(ghi - dni * SINE)
     return series.with_columns(ghi_w_m2=ghi, dni_w_m2=dni, dhi_w_m2=dhi)

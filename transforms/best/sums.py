@@ -3,124 +3,126 @@
 Each function takes sunlit hours with a `date` and, for each quantity, its value, origin, p10 and p90.
 """
 
+from dataclasses import dataclass
+
 import polars as pl
 
-from heliobase.config.constants import COMPONENTS, MJ_M2_PER_W_M2
 from heliobase.models.outputs import LOWEST_BEAM_ALTITUDE_DEG
-from heliobase.transforms.best.gaps import CLEAREST_KD
+from heliobase.transforms.best.gaps import CLEAREST_KD, share_out
+from heliobase.transforms.best.periods import from_table
 from heliobase.transforms.best.series import HIGHEST_GHI, OBSERVED_ORIGINS, SINE
 
-_GHI, _DNI, _DHI, _BEAM = map(pl.col, ("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "beam_w_m2"))
-_COVERAGES = {"ghi": "coverage", "dni": "dni_coverage", "dhi": "dhi_coverage"}
-_MONTH = pl.col("date").dt.month_start()
+_GHI, _DNI, _DHI, _BEAM, _NEW = map(pl.col, ("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "beam_w_m2", "new"))
+_HAS_DNI, _HAS_DHI = (pl.col(f"{name}_origin").is_in(OBSERVED_ORIGINS) for name in ("dni", "dhi"))
+_IS_SPLIT_FREELY = ~(_HAS_DNI | _HAS_DHI) & (pl.col("ghi_origin") != "interpolation")
 _MOST_BEAM = (1 - CLEAREST_KD) * _GHI * (pl.col("solar_altitude_deg") >= LOWEST_BEAM_ALTITUDE_DEG)
 _MOST_ON_A_PLANE_W_M2 = 1500.0
 _ROUNDS = 8  # in each, what the hours at their limit cannot take goes to the others
 
 
-def with_measured_sums(
-    hours: pl.DataFrame, daily: pl.DataFrame, given: dict[str, pl.DataFrame]
+@dataclass(frozen=True)
+class _Scaling:
+    """Which hours of a quantity may move, between which limits, and the values that follow its `new` one."""
+
+    name: str
+    is_open: pl.Expr
+    lowest: pl.Expr
+    highest: pl.Expr
+    others: dict[str, pl.Expr]
+
+
+def _of_ghi() -> _Scaling:
+    estimated_beam = (_BEAM * _NEW / _GHI).fill_nan(0)
+    beam = pl.when(_HAS_DNI).then(_BEAM).when(_HAS_DHI).then(_NEW - _DHI).otherwise(estimated_beam)
+    lowest = pl.when(_HAS_DNI).then(_BEAM).when(_HAS_DHI).then(_DHI).otherwise(0.0)
+    others = {"dni": pl.when(_HAS_DNI).then(_DNI).otherwise(beam / SINE), "dhi": _NEW - beam, "beam": beam}
+    return _Scaling("ghi", pl.col("ghi_origin") == pl.col("origin"), lowest, HIGHEST_GHI, others)
+
+
+def _of_dhi() -> _Scaling:
+    others = {"dni": (_GHI - _NEW) / SINE, "beam": _GHI - _NEW}
+    return _Scaling("dhi", _IS_SPLIT_FREELY, _GHI - _MOST_BEAM, _GHI, others)
+
+
+def _of_dni() -> _Scaling:
+    """A DHI that keeps a sum of its own does not follow, and then the three need not add up."""
+    others = {"dhi": pl.when(_is_summed("dhi")).then(_DHI).otherwise(_GHI - _NEW * SINE), "beam": _NEW * SINE}
+    highest = (_MOST_BEAM / SINE).clip(None, "extraterrestrial_normal_w_m2")
+    return _Scaling("dni", _IS_SPLIT_FREELY, pl.lit(0.0), highest, others)
+
+
+def with_measured_sums(hours: pl.DataFrame, daily: pl.DataFrame, monthly: pl.DataFrame) -> pl.DataFrame:
+    """The components keep the sums that `daily` and `monthly` have from tables; those of days come first."""
+    rows = hours
+    for scaling in (_of_ghi(), _of_dhi(), _of_dni()):
+        value, length = pl.col(f"{scaling.name}_mj_m2"), pl.col("month").dt.days_in_month()
+        days = from_table(daily, scaling.name).select(period="date", total=value, days=1)
+        months = from_table(monthly, scaling.name).select(period="month", total=value * length, days=length)
+        rows = _with_sums(rows, scaling, days, "1d", "daily_total")
+        rows = _with_sums(rows, scaling, months, "1mo", "monthly_mean")
+    return rows.select(hours.columns)
+
+
+def plane_with_measured_sums(hours: pl.DataFrame, daily: pl.DataFrame) -> pl.DataFrame:
+    """`daily` has the plane's rows of `daily_planes`."""
+    is_open = pl.col("poa_origin") == "transposition"
+    scaling = _Scaling("poa", is_open, pl.lit(0.0), pl.lit(_MOST_ON_A_PLANE_W_M2), {})
+    days = daily.filter("is_from_table").select(period="date", total="poa_mj_m2", days=1)
+    return _with_sums(hours, scaling, days, "1d", "daily_total").select(hours.columns)
+
+
+def _with_sums(
+    hours: pl.DataFrame, scaling: _Scaling, sums: pl.DataFrame, every: str, origin: str
 ) -> pl.DataFrame:
-    """`given` has, for each component, the rows of `monthly` that take it from a table of monthly means."""
-    for name in ("ghi", "dhi", "dni"):
-        days = _whole_days(daily, f"{name}_mj_m2", _COVERAGES[name])
-        hours = _with_component(hours, name, days, "daily_total", pl.col("date"))
-        total = pl.col(f"{name}_mj_m2") * pl.col("month").dt.days_in_month()
-        months = given[name].select(period="month", total=total)
-        hours = _with_component(hours, name, months, "monthly_mean", _MONTH)
-    return hours.drop(pl.selectors.starts_with("is_summed:"))
-
-
-def plane_with_measured_sums(hours: pl.DataFrame, days: pl.DataFrame) -> pl.DataFrame:
-    """`days` are the plane's rows of `daily_planes`."""
-    rows = _with_totals(hours, _whole_days(days, "poa_mj_m2", "coverage"), pl.col("date"))
-    is_open = (pl.col("poa_origin") == "transposition") & pl.col("total").is_not_null()
-    rows = _scaled(
-        rows.with_columns(is_open=is_open.fill_null(False)), "poa", pl.lit(0.0), pl.lit(_MOST_ON_A_PLANE_W_M2)
-    )
-    origin = pl.when("is_open").then(pl.lit("daily_total")).otherwise("poa_origin")
-    return rows.with_columns(*_moved("poa", pl.col("new")), poa_origin=origin).select(hours.columns)
-
-
-def _whole_days(days: pl.DataFrame, value: str, coverage: str) -> pl.DataFrame:
-    """A day that is all covered, and yet has hours to estimate, has come from a daily table."""
-    return days.filter(pl.col(coverage) == 1).select(period="date", total=value).drop_nulls()
-
-
-def _with_totals(hours: pl.DataFrame, totals: pl.DataFrame, period: pl.Expr) -> pl.DataFrame:
-    return hours.with_columns(period=period).join(totals, "period", "left", maintain_order="left")
-
-
-def _with_component(
-    hours: pl.DataFrame, name: str, totals: pl.DataFrame, origin: str, period: pl.Expr
-) -> pl.DataFrame:
-    """The estimates of the other two follow, so that the three add up, unless they keep a sum too."""
-    if totals.is_empty():
+    """`sums` has the `total` of each `period` of so many `days`. One that lacks an hour is left alone."""
+    if sums.is_empty():
         return hours
-    is_measured = {each: pl.col(f"{each}_origin").is_in(OBSERVED_ORIGINS) for each in COMPONENTS}
-    is_summed = {each: pl.coalesce(pl.col(f"^is_summed:{each}$"), False) for each in COMPONENTS}
-    if name == "ghi":
-        is_open = pl.col("ghi_origin") == origin
-        lowest = pl.when(is_measured["dni"]).then(_BEAM).when(is_measured["dhi"]).then(_DHI).otherwise(0.0)
-        highest = HIGHEST_GHI
-    else:
-        is_open = ~(is_measured["dni"] | is_measured["dhi"] | is_summed[name])
-        is_open &= pl.col("ghi_origin") != "interpolation"
-        lowest = _GHI - _MOST_BEAM if name == "dhi" else pl.lit(0.0)
-        highest = _GHI if name == "dhi" else (_MOST_BEAM / SINE).clip(None, "extraterrestrial_normal_w_m2")
-    rows = _with_totals(hours, totals, period)
-    rows = rows.with_columns(is_open=(is_open & pl.col("total").is_not_null()).fill_null(False))
-    if origin == "monthly_mean":
-        is_whole = pl.col("date").n_unique().over("period") == pl.col("period").dt.days_in_month()
-        rows = rows.with_columns(pl.col("is_open") & is_whole)
+    name, is_open = scaling.name, pl.col("is_open")
+    is_whole = pl.col(f"{name}_w_m2").is_not_null().all() & (pl.n_unique("date") == pl.first("days"))
+    rows = (
+        hours.with_columns(period=pl.col("date").dt.truncate(every), origin=pl.lit(origin))
+        .join(sums, "period", "left", maintain_order="left")
+        .with_columns(
+            is_open=(scaling.is_open & ~_is_summed(name) & is_whole.over("period")).fill_null(False)
+        )
+    )
     if not rows["is_open"].any():
         return hours
-    rows, new = _scaled(rows, name, lowest, highest), pl.col("new")
-    if name == "ghi":
-        beam = (
-            pl.when(is_measured["dni"]).then(_BEAM)
-            .when(is_measured["dhi"]).then(new - _DHI)
-            .otherwise((_BEAM * new / _GHI).fill_nan(0))
-        )  # fmt: skip
-        values = {"ghi": new, "dni": pl.when(is_measured["dni"]).then(_DNI).otherwise(beam / SINE)}
-        values["dhi"] = new - beam
-    elif name == "dhi":
-        beam = _GHI - new
-        values = {"dhi": new, "dni": beam / SINE}
-    else:
-        beam = new * SINE
-        values = {"dni": new, "dhi": pl.when(is_summed["dhi"]).then(_DHI).otherwise(_GHI - beam)}
-    return rows.select(
-        *(column for each, value in values.items() for column in _moved(each, value)),
-        pl.when("is_open").then(beam).otherwise(_BEAM).alias("beam_w_m2"),
-        pl.when("is_open").then(pl.lit(origin)).otherwise(f"{name}_origin").alias(f"{name}_origin"),
-        (pl.col("is_open") | is_summed[name]).alias(f"is_summed:{name}"),
-    ).pipe(hours.with_columns)
-
-
-def _scaled(rows: pl.DataFrame, name: str, lowest: pl.Expr, highest: pl.Expr) -> pl.DataFrame:
-    """Add `new`: where `is_open`, what a value has above `lowest` is scaled to give the period's `total`.
-
-    No hour is open in a period that has one with no value.
-    """
-    value, is_open, part, room = (pl.col(each) for each in (f"{name}_w_m2", "is_open", "part", "room"))
-    rows = rows.with_columns(is_open & value.is_not_null().all().over("period"), lowest=lowest)
-    fixed = pl.when(is_open).then("lowest").otherwise(value).sum().over("period")
-    rows = rows.with_columns(
-        room=pl.when(is_open).then((highest - pl.col("lowest")).clip(0)),
-        left=(pl.col("total") / MJ_M2_PER_W_M2 - fixed).clip(0),
+    moved = _scaled(rows, scaling).select(
+        *(
+            column
+            for each, new in {name: _NEW, **scaling.others}.items()
+            for column in _moved(hours, each, new)
+        ),
+        pl.when(is_open).then("origin").otherwise(f"{name}_origin").alias(f"{name}_origin"),
+        (is_open | _is_summed(name)).alias(f"is_summed:{name}"),
     )
-    # A trace of the room, so that a day that was thought to have no beam can take one.
-    rows = rows.with_columns(part=(value - pl.col("lowest")).clip(0) + 1e-9 * room)
-    for _ in range(_ROUNDS):
-        rows = rows.with_columns(
-            (part * pl.col("left") / part.sum().over("period")).fill_nan(0).clip(0, room)
+    return hours.with_columns(moved)
+
+
+def _is_summed(name: str) -> pl.Expr:
+    return pl.coalesce(pl.col(f"^is_summed:{name}$"), False)
+
+
+def _scaled(rows: pl.DataFrame, scaling: _Scaling) -> pl.DataFrame:
+    """Add `new`: where `is_open`, what a value has above its lowest is scaled to the period's `total`."""
+    value, lowest, part, room = map(pl.col, (f"{scaling.name}_w_m2", "lowest", "part", "room"))
+    rows = (
+        rows.with_columns(lowest=scaling.lowest)
+        .with_columns(
+            room=pl.when("is_open").then((scaling.highest - lowest).clip(0)),
+            fixed=pl.when("is_open").then(lowest).otherwise(value),
         )
-    return rows.with_columns(new=pl.col("lowest") + part)
+        # A trace of the room, so that a day that was thought to have no beam can take one.
+        .with_columns(part=(value - lowest).clip(0) + 1e-9 * room)
+    )
+    for _ in range(_ROUNDS):
+        rows = rows.with_columns(part=share_out("total", pl.col("fixed"), part, "period").clip(0, room))
+    return rows.with_columns(new=lowest + part)
 
 
-def _moved(name: str, new: pl.Expr) -> list[pl.Expr]:
-    """Where `is_open`, the new value, and its band moved with it."""
+def _moved(hours: pl.DataFrame, name: str, new: pl.Expr) -> list[pl.Expr]:
+    """Where `is_open`, the new value, and its band moved with it. The beam has none."""
     change = new - pl.col(f"{name}_w_m2")
-    columns = (f"{name}_w_m2", f"{name}_p10", f"{name}_p90")
+    columns = [c for c in (f"{name}_w_m2", f"{name}_p10", f"{name}_p90") if c in hours]
     return [pl.when("is_open").then((pl.col(c) + change).clip(0)).otherwise(c).alias(c) for c in columns]

@@ -98,6 +98,7 @@ DAILY = Table(
         Column("filled_from", "VARCHAR", "Second sensors that stand in for the first in some hour"),
         c.WIND_SPEED,
         Column("is_suspect", "BOOLEAN", "Whether suspect hours bring over a quarter of its GHI"),
+        Column("from_table", "VARCHAR", "Components whose sum a source of daily values gave, not the hours"),
     ),
 )
 
@@ -111,6 +112,7 @@ DAILY_PLANES = Table(
         c.DATE,
         c.POA_SUM,
         Column("coverage", "DOUBLE", "Share of the plane's expected energy that is covered"),
+        Column("is_from_table", "BOOLEAN", "Whether a source of daily values gave the sum, not the hours"),
     ),
 )
 
@@ -134,6 +136,7 @@ MONTHLY = Table(
             "is_suspect", "BOOLEAN", "Whether over seven days are suspect, or from a sensor that is blamed"
         ),
         Column("note", "VARCHAR", "Why a mean is null, adjusted or suspect"),
+        Column("from_table", "VARCHAR", "Variables whose mean a source of monthly means gave, not the days"),
     ),
 )
 

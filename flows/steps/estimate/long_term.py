@@ -53,7 +53,7 @@ def _stated_errors(job: Job) -> pl.DataFrame:
     if not job.tables.parts("instruments"):
         return pl.DataFrame(schema={"variable": pl.String, "date": pl.Date, "error": pl.Float64})
     read = {name: job.tables.read(name) for name in ("instruments", "flags", "monthly")}
-    for name in ("hourly", "hourly_planes", "daily", "daily_planes", "logged_days"):
+    for name in ("hourly", "hourly_planes", "daily", "daily_planes"):
         rows = job.tables.scan(name)
         if name.startswith("hourly"):
             rows = rows.with_columns(date=(pl.col("start_utc") + job.station.utc_offset).dt.date())
