@@ -23,6 +23,7 @@ Floats = NDArray[np.floating]
 
 _EPHEMERIS_STEP_S = 6 * 3600
 _EPHEMERIS_BLOCK_S = 1461 * _EPHEMERIS_STEP_S  # a year
+_MARGIN_STEPS = 12  # on both sides of a block, so that one block holds any local year
 _FEW_A_BLOCK = 100
 _RADIANS_PER_S = 2 * np.pi / DAY_S
 _SOLAR_PARALLAX_RAD = math.radians(8.794 / 3600)
@@ -50,7 +51,7 @@ def with_sun(
     `precision` angles are good to a ten-thousandth of a degree.
     """
     duration_s = intervals["duration_s"].cast(pl.Float64).to_numpy()
-    middle_s = intervals["start_utc"].dt.cast_time_unit("us").to_physical().to_numpy() / 1e6 + duration_s / 2
+    middle_s = np.asarray(intervals["start_utc"], "datetime64[us]").view(np.int64) / 1e6 + duration_s / 2
     sin_dec, noon_lead, normal = _ephemeris(middle_s)
     exact_angle = _wrap(middle_s * _RADIANS_PER_S + (np.radians(longitude) - np.pi) + noon_lead)
     sin_lat, cos_lat = math.sin(math.radians(latitude)), math.cos(math.radians(latitude))
@@ -61,10 +62,11 @@ def with_sun(
 
     # cos(zenith) = level + swing * cos(hour angle). Only sunrise and sunset cut an interval.
     level, swing = sin_lat * sine, cos_lat * cosine
-    past_sunset = np.abs(angle) - np.arccos(np.clip(-level / swing, -1, 1))
-    cut = np.flatnonzero(np.abs(past_sunset) < half_width + _ROUNDING_RAD)
-    sunlit_share = (past_sunset < 0).astype(precision)
-    cos_zenith = (level + swing * np.cos(angle) * (np.sin(half_width) / half_width)) * sunlit_share
+    cos_angle, cos_sunset, reach = np.cos(angle), np.clip(-level / swing, -1, 1), half_width + _ROUNDING_RAD
+    near = np.flatnonzero(np.abs(cos_angle - cos_sunset) < 2 * reach)
+    cut = near[np.abs(np.abs(angle[near]) - np.arccos(cos_sunset[near])) < reach[near]]
+    sunlit_share = (cos_angle > cos_sunset).astype(precision)
+    cos_zenith = (level + swing * cos_angle * (np.sin(half_width) / half_width)) * sunlit_share
     sunlit_share[cut], angle[cut], cos_zenith[cut] = _sunlit_part(
         exact_angle[cut],
         duration_s[cut] * (_RADIANS_PER_S / 2),
@@ -72,7 +74,7 @@ def with_sun(
         cos_lat * np.sqrt(1 - sin_dec[cut] ** 2),
     )
 
-    cos_angle, westward = np.cos(angle), np.sin(angle) * cosine
+    cos_angle[cut], westward = np.cos(angle[cut]), np.sin(angle) * cosine
     southward = cos_angle * sin_lat * cosine - sine * cos_lat
     sideways = np.sqrt(westward**2 + southward**2)
     altitude = np.arctan2(level + swing * cos_angle, sideways) - _SOLAR_PARALLAX_RAD * sideways
@@ -113,22 +115,22 @@ def _ephemeris(unix_s: Floats) -> tuple[Floats, Floats, Floats]:
     """Sine of the declination, equation of time (radians) and normal extraterrestrial irradiance."""
     if unix_s.size == 0:
         return unix_s, unix_s, unix_s
-    first, last = (int(moment // _EPHEMERIS_BLOCK_S) for moment in (unix_s.min(), unix_s.max()))
+    margin_s = _MARGIN_STEPS * _EPHEMERIS_STEP_S
+    first, last = (int(at // _EPHEMERIS_BLOCK_S) for at in (unix_s.min() + margin_s, unix_s.max() - margin_s))
     if unix_s.size < _FEW_A_BLOCK * (last - first):  # such as the gaps of a long record
         before = unix_s // _EPHEMERIS_STEP_S
         nodes, *series = _ephemeris_at(np.union1d(before, before + 1) * _EPHEMERIS_STEP_S)
     else:
-        nodes, *series = np.hstack([_ephemeris_block(block) for block in range(first, last + 1)])
+        later = (_ephemeris_block(n + 1)[:, 2 * _MARGIN_STEPS + 1 :] for n in range(first, last))
+        nodes, *series = np.hstack([_ephemeris_block(first), *later])
     sin_dec, noon_lead, normal = (np.interp(unix_s, nodes, values) for values in series)
     return sin_dec, noon_lead, normal
 
 
 @functools.cache
 def _ephemeris_block(block: int) -> Floats:
-    """With both of its ends."""
-    return _ephemeris_at(
-        block * _EPHEMERIS_BLOCK_S + np.arange(0.0, _EPHEMERIS_BLOCK_S + 1, _EPHEMERIS_STEP_S)
-    )
+    steps = np.arange(-_MARGIN_STEPS, _EPHEMERIS_BLOCK_S / _EPHEMERIS_STEP_S + _MARGIN_STEPS + 1)
+    return _ephemeris_at(block * _EPHEMERIS_BLOCK_S + steps * _EPHEMERIS_STEP_S)
 
 
 def _ephemeris_at(nodes: Floats) -> Floats:

@@ -199,6 +199,6 @@ def test_a_plane_tells_which_side_of_a_step_is_sound_where_the_sky_cannot():
     dates = pl.date_range(FIRST_DAY, FIRST_DAY + timedelta(119), eager=True)
     ratios = pl.select(date=dates, sky=0.03 - 0.06 + error, plane=-error, **unknown)
 
-    levels = stepped_gains(ratios).filter(variable="ghi")["level"]
+    (levels,) = (gains.level for gains in stepped_gains(ratios) if gains.variable == "ghi")
 
-    assert levels.fill_null(0).to_list() == pytest.approx(error.to_list(), abs=0.005)
+    assert pl.Series(levels).fill_nan(0).to_list() == pytest.approx(error.to_list(), abs=0.005)

@@ -6,6 +6,7 @@ judge in one spell, and lay its failures over that.
 
 import functools
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -34,6 +35,9 @@ SPELL = pl.Schema(
     }
 )
 _NONE = SPELL.to_frame()
+
+Spell = dict[str, Any]
+"""One of them, with some of its columns."""
 
 
 def gathered(spells: Iterable[pl.DataFrame]) -> pl.DataFrame:

@@ -63,8 +63,8 @@ def test_left_of_the_region_ghi_is_low_and_dni_high():
 
 
 def test_every_curve_passes_through_nrel_s_anchor():
-    assert curves("left")[:, 0, 40] == pytest.approx(35, abs=0.1)
-    assert curves("right")[:, 0, 40] == pytest.approx(47.5, abs=0.1)
+    assert curves("left")[40, :, 0] == pytest.approx(35, abs=0.1)
+    assert curves("right")[40, :, 0] == pytest.approx(47.5, abs=0.1)
 
 
 def cloud(outliers=0):

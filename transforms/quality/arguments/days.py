@@ -9,7 +9,7 @@ from heliobase.config import Station
 from heliobase.config.constants import DAY_S, TOTALS
 from heliobase.config.units import is_irradiance, variables_in
 from heliobase.transforms.measurements import as_day_intervals, with_times
-from heliobase.transforms.quality.arguments.means import added_up, integrals
+from heliobase.transforms.quality.arguments.means import frame_of, integrals
 from heliobase.transforms.quality.verdicts import Blocks, has_failed, of_kind
 
 SMN_COLUMNS = {"sunshine_h": "sunshine", "tmax_c": "tmax", "tmin_c": "tmin", "rain_mm": "rain"}
@@ -18,6 +18,7 @@ _WHOLE_DAY = 0.9  # the coverage at which a sum of readings may speak for its da
 _OFFSET_W_M2 = 30  # no reading that a zero offset could explain counts as nonsense
 _LIMITS = ("bsrn_possible", "bsrn_rare", "plane_limits")
 _KNOWN_FAULTS = ("exclusion", "clock_shift", "stuck", "swapped_columns")
+_ALTITUDE = "solar_altitude_deg"
 _SUN = (
     "start_utc", "duration_s", "sunlit_s", "extraterrestrial_w_m2", "extraterrestrial_normal_w_m2",
     "altitude_m",
@@ -76,21 +77,20 @@ def _sums(valid: Blocks, station: Station) -> pl.DataFrame:
     for kind, block in valid.items():
         own = [v for v in variables_in(block.columns) if is_irradiance(v) or v in TOTALS]
         if own and kind.duration_s < DAY_S:
-            terms, names = {}, names | dict.fromkeys(own)
+            terms, names, top = {}, names | dict.fromkeys(own), block["extraterrestrial_w_m2"]
             for name in own if kind.rows != "dark" else ():
-                value = pl.when(pl.col("sunlit_s") > 0).then(name) if name == "sunshine" else pl.col(name)
+                value = block[name] * (block["sunlit_s"] > 0) if name == "sunshine" else block[name]
                 terms[name] = value / kind.duration_s if name in TOTALS else value
-                terms[f"coverage:{name}"] = pl.when(pl.col(name).is_not_null()).then("extraterrestrial_w_m2")
-            each.append(integrals(block, DAY_S, station.utc_offset, **terms))
-    sums, columns = with_times(added_up(each, DAY_S), station), []
-    sums = sums.with_columns(
-        pl.lit(0.0).alias(c) for v in names if v not in sums for c in (v, f"coverage:{v}")
-    )
+                terms[f"coverage:{name}"] = top * value.is_not_null() if value.has_nulls() else top
+            each.append((block, terms))
+    sums, columns = integrals(each, DAY_S, station.utc_offset), dict[str, np.ndarray]()
+    days = with_times(frame_of(start_utc=sums["start_utc"]).with_columns(duration_s=float(DAY_S)), station)
     for name in names:
-        coverage = pl.col(f"coverage:{name}") / (pl.col("extraterrestrial_w_m2") * DAY_S).clip(1)
-        total = pl.col(name) if name in TOTALS else pl.col(name) / DAY_S
-        columns += [coverage, total if name == "rain" else total / coverage.clip(1e-6)]
-    return sums.select(*_SUN, *columns, is_sum=True, source=pl.lit(None, pl.String), priority=None)
+        coverage = sums[f"coverage:{name}"] / (days["extraterrestrial_w_m2"].to_numpy() * DAY_S).clip(1)
+        total = sums[name] if name in TOTALS else sums[name] * (1 / DAY_S)
+        columns[f"coverage:{name}"] = coverage
+        columns[name] = total if name == "rain" else total / coverage.clip(1e-6)
+    return days.select(*_SUN, **columns, is_sum=True, source=pl.lit(None, pl.String), priority=None)
 
 
 def with_seconds_outside_limits(days: pl.DataFrame, flagged: Blocks, station: Station) -> pl.DataFrame:
@@ -98,24 +98,22 @@ def with_seconds_outside_limits(days: pl.DataFrame, flagged: Blocks, station: St
 
     Nonsense that is small shows only at night. That counts on a day whose light has had some too.
     """
-    names, each = list(filter(is_irradiance, variables_in(days.columns))), []
+    each = []
     for block, name in ((b, n) for b in of_kind(flagged, "sunlit", "dark") for n in variables_in(b.columns)):
         if (is_outside := has_failed(block, name, _LIMITS)).any():
-            value = pl.col(name)
-            rows = block[np.flatnonzero(is_outside & ~has_failed(block, name, _KNOWN_FAULTS))]
-            is_nonsense = value.abs() > _OFFSET_W_M2
+            at = np.flatnonzero(is_outside & ~has_failed(block, name, _KNOWN_FAULTS))
+            rows = block[name, "middle_s", "duration_s", "sunlit_s", "extraterrestrial_w_m2", _ALTITUDE][at]
+            is_nonsense = (rows[name] > _OFFSET_W_M2) | (rows[name] < -_OFFSET_W_M2)
             if name[:3] == "dhi":  # what the global could be is lost shade, and no nonsense
-                is_nonsense &= (value < 0) | (value > 1.2 * pl.col("extraterrestrial_w_m2"))
-            terms = {f"all:{name}": is_nonsense, f"lit:{name}": is_nonsense & (pl.col("sunlit_s") > 0)}
-            terms["full"] = is_nonsense & (pl.col("solar_altitude_deg") > 4)
-            each.append(integrals(rows, DAY_S, station.utc_offset, **terms))
-    days = days.join(added_up(each, DAY_S).drop("duration_s"), "start_utc", "left", maintain_order="left")
-
-    def seconds(name: str) -> pl.Expr:
-        if f"all:{name}" not in days.columns:
-            return pl.lit(0.0)
-        return pl.when(pl.col("full") >= 600).then(f"all:{name}").otherwise(f"lit:{name}").fill_null(0)
-
-    return days.with_columns(
-        pl.when("is_sum").then(seconds(name)).alias(f"outside_limits_s:{name}") for name in names
+                is_nonsense &= (rows[name] < 0) | (rows[name] > 1.2 * rows["extraterrestrial_w_m2"])
+            terms = {f"all:{name}": is_nonsense, f"lit:{name}": is_nonsense & (rows["sunlit_s"] > 0)}
+            each.append((rows, terms | {"full": is_nonsense & (rows[_ALTITUDE] > 4)}))
+    sums = integrals(each, DAY_S, station.utc_offset)
+    outside = {
+        f"outside_limits_s:{name}": np.where(sums["full"] >= 600, sums[f"all:{name}"], sums[f"lit:{name}"])
+        for name in filter(is_irradiance, variables_in(days.columns))
+    }
+    days = days.join(
+        frame_of(start_utc=sums["start_utc"], **outside), "start_utc", "left", maintain_order="left"
     )
+    return days.with_columns(pl.when("is_sum").then(pl.col(list(outside)).fill_null(0)))

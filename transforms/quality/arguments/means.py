@@ -1,40 +1,72 @@
 """Readings of any length gathered into local periods of one length, so that sources can be compared."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from datetime import timedelta
 
 import numpy as np
 import polars as pl
 
-from heliobase.config.constants import COMPONENTS
+from heliobase.config.constants import COMPONENTS, DAY_S
 from heliobase.transforms.measurements import run_starts
 
 _STEPS_S = (600, 900, 1200, 1800, 3600)
 _LEAST_COVERAGE = 0.8
-_NO_PERIODS = pl.Schema({"start_utc": pl.Datetime("us"), "seconds": pl.Float64()})
 _SUN = ("extraterrestrial_w_m2", "extraterrestrial_normal_w_m2", "solar_altitude_deg")
 
+Terms = dict[str, pl.Series]
 
-def integrals(block: pl.DataFrame, step_s: float, utc_offset: timedelta, **terms: pl.Expr) -> pl.DataFrame:
-    """One row a period that holds the middle of a block's reading: each term times the duration, summed.
 
-    Null counts as zero. `seconds` is the readings' whole duration.
+def integrals(
+    blocks: list[tuple[pl.DataFrame, Terms]], step_s: float, utc_offset: timedelta
+) -> defaultdict[str, np.ndarray]:
+    """For each period that holds the middle of a reading: each block's terms times its duration, summed.
+
+    Null counts as zero, and so does a term that no block has. Beside the terms are the period's `start_utc`,
+    the readings' whole duration in `seconds`, and how many of the `blocks` have the period.
     """
-    offset_s, duration_s = utc_offset.total_seconds(), block["duration_s"].first() or 0.0
-    numbers = np.floor((block["middle_s"].to_numpy() + offset_s) / step_s)
-    firsts = run_starts(numbers)
-    columns = block.select(term.fill_null(strategy="zero").alias(name) for name, term in terms.items())
-    sums = {c.name: np.add.reduceat(c.to_numpy(), firsts, dtype=np.float64) * duration_s for c in columns}
-    starts = ((numbers[firsts] * step_s - offset_s) * 1e6).astype("datetime64[us]")
-    return pl.DataFrame(
-        {"start_utc": starts, "seconds": np.diff(firsts, append=block.height) * duration_s, **sums}
-    )
+    offset_s = utc_offset.total_seconds()
+    numbers = [np.floor((block["middle_s"].to_numpy() + offset_s) / step_s) for block, _ in blocks]
+    firsts = list(map(run_starts, numbers))
+    owns = list(map(np.take, numbers, firsts))
+    periods = owns[0] if len(blocks) == 1 else np.unique(np.concatenate([[], *owns]))
+    sums = defaultdict[str, np.ndarray](lambda: np.zeros(periods.size))
+    sums["start_utc"] = ((periods * step_s - offset_s) * 1e6).astype(np.int64).view("datetime64[us]")
+    for (block, terms), first, own in zip(blocks, firsts, owns, strict=True):
+        at = slice(None) if own.size == periods.size else periods.searchsorted(own)
+        duration_s, counts = block["duration_s"].to_numpy()[:1], np.diff(first, append=block.height)
+        sums["blocks"][at] += 1
+        sums["seconds"][at] += counts * duration_s
+        for name, term in terms.items():
+            if term.dtype == pl.Boolean:  # without nulls, and mostly true
+                false = first[:0] if term.all() else (~term).arg_true().to_numpy()
+                total = counts - np.bincount(first.searchsorted(false, "right") - 1, minlength=first.size)
+            else:
+                values = term.fill_null(0) if term.has_nulls() else term
+                total = np.add.reduceat(values.to_numpy(), first, dtype=np.float64)
+            sums[name][at] += total * duration_s
+    return sums
 
 
-def added_up(each: list[pl.DataFrame], step_s: float) -> pl.DataFrame:
-    """The `integrals` of several blocks as one. `blocks` is how many of them have the period."""
-    sums = pl.concat([_NO_PERIODS.to_frame(), *each], how="diagonal").with_columns(blocks=1)
-    sums = sums.group_by("start_utc").sum().sort("start_utc") if len(each) > 1 else sums
-    return sums.with_columns(duration_s=float(step_s))
+def frame_of(**columns: np.ndarray) -> pl.DataFrame:
+    """NaN becomes null."""
+    return pl.DataFrame([pl.Series(name, values, nan_to_null=True) for name, values in columns.items()])
+
+
+def arrays_of(rows: pl.DataFrame, *names: str) -> list[np.ndarray]:
+    """Null becomes NaN, several times faster than in `to_numpy`; and so does a column that is not there."""
+    columns = (rows[name] if name in rows else pl.Series(np.full(rows.height, np.nan)) for name in names)
+    return [(column.fill_null(np.nan) if column.has_nulls() else column).to_numpy() for column in columns]
+
+
+def local_days(rows: pl.DataFrame) -> np.ndarray:
+    """The day since 1970 on which each reading starts; many times faster than its date."""
+    return rows["start_local"].to_numpy().view(np.int64) // (DAY_S * 1_000_000)
+
+
+def _with_coverage(block: pl.DataFrame, names: Iterable[str]) -> Terms:
+    own = {name: block[name] for name in names if name in block}
+    return own | {f"coverage:{name}": values.is_not_null() for name, values in own.items()}
 
 
 def component_means(
@@ -50,35 +82,31 @@ def component_means(
     blocks = [block for block in sunlit if set(COMPONENTS) & set(block.columns)]
     long = [seconds for block in blocks if (seconds := block["duration_s"][0]) > 120]
     step = step_s or next((step for step in _STEPS_S if not any(step % s for s in long)), _STEPS_S[-1])
-    from_middle_s = (pl.col("middle_s") + utc_offset.total_seconds()) % step - step / 2
-    terms = {name: pl.col(name) for name in (*_SUN, *COMPONENTS)}
-    terms |= {f"coverage:{name}": pl.col(name).is_not_null() for name in COMPONENTS}
-    terms["beam"] = pl.col("dni") * pl.col("cos_zenith")
-    if len(blocks) > 1:
-        terms["overhang"] = from_middle_s.abs() > (step - pl.col("duration_s")) / 2 + 60
 
-    def of(block: pl.DataFrame) -> pl.DataFrame:
-        its = {name: x for name, x in terms.items() if set(x.meta.root_names()) <= set(block.columns)}
-        return integrals(block, step, utc_offset, **its)
+    def terms(block: pl.DataFrame) -> Terms:
+        own = {name: block[name] for name in _SUN} | _with_coverage(block, COMPONENTS)
+        if "dni" in own:
+            own["beam"] = block["dni"] * block["cos_zenith"]
+        if len(blocks) > 1:
+            from_middle_s = (block["middle_s"] + utc_offset.total_seconds()) % step - step / 2
+            own["inside"] = from_middle_s.abs() <= (step - block["duration_s"][0]) / 2 + 60
+        return own
 
-    def mean(name: str, sensor: str) -> pl.Expr:
-        covered_s = pl.col(f"coverage:{sensor}")
-        return pl.when(covered_s >= _LEAST_COVERAGE * step).then(pl.col(name) / covered_s)
-
-    sums = added_up(list(map(of, blocks)), step)
-    absent = [pl.lit(0.0).alias(name) for name in {*terms, "overhang"} - set(sums.columns)]
-    coverages = [pl.col(f"coverage:{name}") / step for name in COMPONENTS]
-    return sums.with_columns(absent).select(
-        "start_utc",
-        "duration_s",
-        pl.col(_SUN) / pl.col("seconds"),
-        *(mean(name, name) for name in COMPONENTS),
-        mean("beam", "dni"),
-        *coverages,
-        common_coverage=pl.min_horizontal(coverage.replace(0, 1) for coverage in coverages),
-        is_sampled_alike=(pl.col("blocks") == 1) | (pl.col("overhang") == 0),
-        is_whole_hour=any("dni" in block.columns and block["duration_s"][0] > 1800 for block in blocks),
-        date=(pl.col("start_utc") + utc_offset).dt.date(),
+    sums = integrals([(block, terms(block)) for block in blocks], step, utc_offset)
+    covered_s, size = {name: sums[f"coverage:{name}"] for name in COMPONENTS}, sums["seconds"].size
+    enough_s = {name: np.where(s >= _LEAST_COVERAGE * step, s, np.nan) for name, s in covered_s.items()}
+    coverages = {f"coverage:{name}": s * (1 / step) for name, s in covered_s.items()}
+    return frame_of(
+        start_utc=sums["start_utc"],
+        duration_s=np.full(size, float(step)),
+        **{name: sums[name] / sums["seconds"] for name in _SUN},
+        **{name: sums[name] / enough_s[name] for name in COMPONENTS},
+        beam=sums["beam"] / enough_s["dni"],
+        **coverages,
+        common_coverage=np.min([share + (share == 0) for share in coverages.values()], axis=0),
+        is_sampled_alike=(sums["blocks"] == 1) | (sums["inside"] == sums["seconds"]),
+        is_whole_hour=np.full(size, any("dni" in b and b["duration_s"][0] > 1800 for b in blocks)),
+        date=(sums["start_utc"] + np.timedelta64(utc_offset)).astype("datetime64[D]"),
     )
 
 
@@ -90,11 +118,8 @@ def beside(
         step_s = means["duration_s"][0]
         own = [name for name in names if name in block.columns and name not in means.columns]
         if own and not step_s % block["duration_s"][0]:
-            seconds = {f"coverage:{name}": pl.col(name).is_not_null() for name in own}
-            sums = integrals(block, step_s, utc_offset, **{name: pl.col(name) for name in own}, **seconds)
-            whole = (
-                pl.when(pl.col(key) >= step_s - 1).then(pl.col(name) / step_s)
-                for name, key in zip(own, seconds, strict=True)
-            )
-            means = means.join(sums.select("start_utc", *whole), "start_utc", "left", maintain_order="left")
+            sums = integrals([(block, _with_coverage(block, own))], step_s, utc_offset)
+            whole = {v: np.where(sums[f"coverage:{v}"] >= step_s - 1, sums[v] / step_s, np.nan) for v in own}
+            others = frame_of(start_utc=sums["start_utc"], **whole)
+            means = means.join(others, "start_utc", "left", maintain_order="left")
     return means

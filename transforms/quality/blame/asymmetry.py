@@ -18,7 +18,7 @@ def asymmetry(clear: pl.DataFrame) -> pl.DataFrame:
     afternoon's.
     """
     top, is_morning = pl.col("clear_ghi_w_m2"), pl.col("to_east") > 0
-    normal = pl.coalesce("dni", pl.col("clear_beam_w_m2") / _ALTITUDE.radians().sin())
+    normal = pl.coalesce("dni", pl.col("clear_beam_w_m2") / pl.col("to_zenith"))
     is_high = (0.75 * pl.col("noon_deg")).clip(_LOW_DEG[1], _HIGH_DEG) < _ALTITUDE
 
     def sides(values: pl.Expr) -> tuple[pl.Expr, pl.Expr]:

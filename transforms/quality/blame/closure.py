@@ -19,6 +19,7 @@ import polars as pl
 from heliobase.config.constants import COMPONENTS
 from heliobase.transforms.geometry import Floats
 from heliobase.transforms.measurements import run_starts
+from heliobase.transforms.quality.arguments.means import arrays_of, frame_of
 
 _DEGREE = np.pi / 180
 TERMS = ("beam", "dhi", "east", "north", "constant", "cosine")
@@ -74,7 +75,7 @@ class Evidence:
     def terms(self) -> tuple[Floats, Floats]:
         """Their estimate and its covariance."""
         covariance = np.linalg.inv(self.matrix + _ANY_FAULT)
-        return (covariance @ self.vector[..., None])[..., 0], covariance
+        return np.matvec(covariance, self.vector), covariance
 
 
 class Explanation(NamedTuple):
@@ -86,21 +87,24 @@ class Explanation(NamedTuple):
     """The chi-squared that it leaves."""
 
 
-def with_regressors(periods: pl.DataFrame) -> pl.DataFrame:
-    """The periods that have all three components, with the `TERMS` and the residual's usual `noise`."""
-    dni = pl.col("dni")
-    return periods.drop_nulls("residual").with_columns(
-        east=dni * pl.col("to_east"),
-        north=dni * pl.col("to_north"),
-        constant=1.0,
-        cosine=pl.col("beam") * (np.sin(45 * _DEGREE) - pl.col("solar_altitude_deg").radians().sin()),
-        noise=2 + 0.01 * ((pl.col("beam") + pl.col("dhi")).abs() + dni.abs()),
-    )
+def regressors(periods: pl.DataFrame) -> Floats:
+    """A row for each of the `TERMS`."""
+    beam, dhi, dni = arrays_of(periods, "beam", "dhi", "dni")
+    east, north, up = arrays_of(periods, "to_east", "to_north", "to_zenith")
+    cosine = beam * (np.sin(45 * _DEGREE) - up)
+    return np.array([beam, dhi, dni * east, dni * north, np.ones(dni.size), cosine])
 
 
-def expected_residual(fit: str) -> pl.Expr:
-    """On periods that are joined to their days: with their `fitted`, `sound` or `usual` terms."""
-    return pl.sum_horizontal(pl.col(term) * pl.col(f"{fit}:{term}") for term in TERMS)
+def closing(periods: pl.DataFrame, closure: pl.DataFrame) -> tuple[pl.DataFrame, np.ndarray]:
+    """The periods that have all three components, on the days of `closure`; and each one's place in that."""
+    rows = periods.filter(pl.col("residual").is_not_null(), pl.col("date").is_in(closure["date"].implode()))
+    dates = rows["date"].to_numpy()
+    return rows, np.repeat(np.arange(closure.height), np.diff(run_starts(dates), append=dates.size))
+
+
+def expected_residual(periods: pl.DataFrame, terms: Floats) -> Floats:
+    """`terms` has a row for each period."""
+    return np.einsum("ij,ji->j", regressors(periods), terms)
 
 
 def closure_days(periods: pl.DataFrame) -> pl.DataFrame:
@@ -111,13 +115,14 @@ def closure_days(periods: pl.DataFrame) -> pl.DataFrame:
     | `fault` | a key of `SIGNATURES`; null if the sensors are sound, or no one fault explains the stretch |
     | `size`, `north_size` | its terms, against the station's sound days if there are any |
     | `size:<sensor>` | that of the sensor's wrong gain, even if the stretch has a second fault |
-    | `fitted:<term>`, `sound:<term>` | the stretch's terms, and what they would be without the faults |
+    | `fitted`, `sound` | the stretch's terms, and what they would be without the faults |
     | `excess:<sensor>`, `weight:<sensor>` | the day's own term of that sensor, less any other fault |
-    | `usual:<term>` | the terms of the sound days |
+    | `usual` | the terms of the sound days |
     """
-    periods = with_regressors(periods.filter(pl.col("solar_altitude_deg") > _LEAST_SUN_DEG))
+    periods = periods.filter(pl.col("solar_altitude_deg") > _LEAST_SUN_DEG, pl.col("residual").is_not_null())
     if periods.is_empty():
-        return _table(periods["date"], Evidence(np.zeros((0, _N, _N)), np.zeros((0, _N))), [], np.zeros(_N))
+        daily, zero = Evidence(np.zeros((0, _N, _N)), np.zeros((0, _N))), np.zeros(_N)
+        return _table(periods["date"], daily, [(0, [Explanation(None, zero, 0)], zero)], zero)
     daily = _daily_evidence(periods)
     spans = _spans(daily)
     own = [daily.total(span).terms() for span in spans]
@@ -135,7 +140,7 @@ def closure_days(periods: pl.DataFrame) -> pl.DataFrame:
             if n != best:
                 found[n] = _faults_beside(faults[best], terms - usual, covariance + doubt + _BY_SEASON)
     stretches = list(zip(lengths, found, (terms for terms, _ in own), strict=True))
-    return _table(periods["date"].unique(maintain_order=True), daily, stretches, sound)
+    return _table(periods["date"].unique().sort(), daily, stretches, sound)
 
 
 def _faults_beside(standing: Explanation, change: Floats, covariance: Floats) -> list[Explanation]:
@@ -159,25 +164,22 @@ def _effect(faults: list[Explanation]) -> Floats:
 def _table(
     dates: pl.Series, daily: Evidence, stretches: list[tuple[int, list[Explanation], Floats]], sound: Floats
 ) -> pl.DataFrame:
-    numbers = ["size", "north_size", *(f"{fit}:{term}" for fit in ("fitted", "sound") for term in TERMS)]
-    numbers += [f"size:{sensor}" for sensor in COMPONENTS]
-    rows = []
-    for _, faults, terms in stretches:
-        (fault, size, _left), sizes = faults[0], {each.fault: each.size[0] for each in faults}
-        rows.append((fault, size[0], size[-1], *terms, *terms - _effect(faults), *map(sizes.get, COMPONENTS)))
-    table = pl.DataFrame(rows, {"fault": pl.String} | dict.fromkeys(numbers, pl.Float64), orient="row")
-    table = table[np.repeat(np.arange(len(rows)), [stretch[0] for stretch in stretches])]
-    fitted, without = (table.select(f"{fit}:{t}" for t in TERMS).to_numpy() for fit in ("fitted", "sound"))
+    rows = [
+        {"size": faults[0].size[0], "north_size": faults[0].size[-1], "usual": sound}
+        | {"fitted": terms, "sound": terms - _effect(faults)}
+        | {f"size:{v}": next((f.size[0] for f in faults if f.fault == v), np.nan) for v in COMPONENTS}
+        for _, faults, terms in stretches
+    ]
+    stretch = np.repeat(np.arange(len(rows)), [length for length, _, _ in stretches])
+    columns = {name: np.array([row[name] for row in rows])[stretch] for name in rows[0]}
     for sensor in COMPONENTS:
-        signature = SIGNATURES[sensor][0]
+        signature, size = SIGNATURES[sensor][0], np.nan_to_num(columns[f"size:{sensor}"])
         weight = np.maximum(signature @ daily.matrix @ signature, 1e-9)
-        expected = sound + fitted - without - np.outer(table[f"size:{sensor}"].fill_null(0), signature)
+        expected = sound + columns["fitted"] - columns["sound"] - np.outer(size, signature)
         excess = (daily.vector @ signature - (signature @ daily.matrix * expected).sum(axis=1)) / weight
-        own = {"excess": excess, "weight": weight}
-        table = table.hstack([pl.Series(f"{name}:{sensor}", values) for name, values in own.items()])
-    return table.with_columns(
-        date=dates, **{f"usual:{term}": float(x) for term, x in zip(TERMS, sound, strict=True)}
-    )
+        columns |= {f"excess:{sensor}": excess, f"weight:{sensor}": weight}
+    fault = pl.Series("fault", [faults[0].fault for _, faults, _ in stretches], pl.String)[stretch]
+    return frame_of(**columns).hstack([dates, fault])
 
 
 def _daily_evidence(periods: pl.DataFrame) -> Evidence:
@@ -185,23 +187,27 @@ def _daily_evidence(periods: pl.DataFrame) -> Evidence:
 
     No day tells more than `_BY_DAY` allows.
     """
-    is_dry = ((periods["solar_altitude_deg"] > _DRY_DEG) | (periods["solar_time_h"] > _DRY_H)).to_numpy()
-    day = periods["date"].rle_id().to_numpy()
-    firsts, noise = run_starts(day), periods["noise"].to_numpy()
-    x, y = periods.select(TERMS).to_numpy().T / noise, periods["residual"].to_numpy() / noise
-    products, (rows, columns) = np.empty((_N, _N, firsts.size)), np.triu_indices(_N)
-    share = min(periods["duration_s"][0] / _INDEPENDENT_S, 1)
-    weight = share * is_dry
-    for _ in range(3):
-        weighted = x * weight
-        products[rows, columns] = products[columns, rows] = np.add.reduceat(
-            weighted[rows] * x[columns], firsts, axis=1
-        )
-        raw = Evidence(products.T.copy(), np.add.reduceat(weighted * y, firsts, axis=1).T)
-        misfit = (y - (x * raw.terms()[0].T[:, day]).sum(axis=0)) ** 2
-        weight = share / (1 + misfit) * (is_dry | (misfit < 4))
+    altitude, hour, dni = arrays_of(periods, "solar_altitude_deg", "solar_time_h", "dni")
+    terms, firsts = regressors(periods), run_starts(periods["date"].to_numpy())
+    noise = 2 + 0.01 * (np.abs(terms[0] + terms[1]) + np.abs(dni))
+    # Tables by day and period. A shorter day is filled up with periods of no weight.
+    counts = np.diff(firsts, append=periods.height)[:, None]
+    at = firsts[:, None] + np.arange(counts.max())
+    share = min(periods["duration_s"][0] / _INDEPENDENT_S, 1) * (at < firsts[:, None] + counts)
+    at = at.clip(0, periods.height - 1)
+    x, y = (terms / noise).take(at, axis=1).swapaxes(0, 1), (periods["residual"].to_numpy() / noise)[at]
+    is_dry = ((altitude > _DRY_DEG) | (hour > _DRY_H))[at]
+
+    def evidence(weight: Floats) -> Evidence:
+        weighted = x * weight[:, None]
+        return Evidence(weighted @ x.mT, np.matvec(weighted, y))
+
+    raw = evidence(share * is_dry)
+    for _ in range(2):
+        misfit = (y - np.vecmat(_solved(raw.matrix + _ANY_FAULT, raw.vector), x)) ** 2
+        raw = evidence(share / (1 + misfit) * (is_dry | (misfit < 4)))
     damping = np.linalg.inv(_EACH + raw.matrix @ _BY_DAY)
-    return Evidence(damping @ raw.matrix, (damping @ raw.vector[..., None])[..., 0])
+    return Evidence(damping @ raw.matrix, np.matvec(damping, raw.vector))
 
 
 def _spans(daily: Evidence) -> list[slice]:
@@ -212,7 +218,7 @@ def _spans(daily: Evidence) -> list[slice]:
             *(np.add.reduceat(of, firsts) for of in (daily.matrix, daily.vector))
         ).terms()
         apart = _chi_squared(np.diff(terms, axis=0), covariance[1:] + covariance[:-1])
-        around = np.pad(apart, 1, constant_values=np.inf)
+        around = np.concatenate([[np.inf], apart, [np.inf]])
         is_joined = (apart < _SAME) & (apart < around[:-2]) & (apart <= around[2:])
         if not is_joined.any():
             break
@@ -237,4 +243,8 @@ def _best_fault(change: Floats, covariance: Floats, least: dict[str, float]) -> 
 
 
 def _chi_squared(terms: Floats, covariance: Floats) -> Floats:
-    return (terms * np.linalg.solve(covariance, terms[..., None])[..., 0]).sum(axis=-1)
+    return np.vecdot(terms, _solved(covariance, terms))
+
+
+def _solved(matrix: Floats, vector: Floats) -> Floats:
+    return np.linalg.solve(matrix, vector[..., None])[..., 0]

@@ -5,21 +5,22 @@ declination is a shadow band. A loss of a few days is something that lay on the 
 """
 
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
+from numpy.lib.stride_tricks import sliding_window_view
 
 from heliobase.config import Station
 from heliobase.config.constants import COMPONENTS
 from heliobase.models.shadow_band import drummond
 from heliobase.transforms.geometry import Floats
+from heliobase.transforms.measurements import run_starts
+from heliobase.transforms.quality.arguments.means import arrays_of
+from heliobase.transforms.quality.blame.closure import TERMS
 from heliobase.transforms.quality.blame.periods import whole_days
+from heliobase.transforms.quality.spells import Spell
 
-_RUN = pl.Schema(
-    {"kind": pl.String(), "variable": pl.String(), "first": pl.Date(), "last": pl.Date(), "days": pl.Int32()}
-    | {"gain": pl.Float64(), "failed": pl.Boolean()}
-)
 _LEAST_WEIGHT = 10  # a day that leaves a gain 30 % in doubt, as an overcast one does DNI's, shows none
 _PASSING_DAYS = 7
 _BETTER = 0.7  # the share of a step's misfit that another course must stay under
@@ -30,134 +31,138 @@ _RAMP_DAYS = 90  # how long before it is off that a sensor may have begun to soi
 _BAND_WIDTHS = (0.08, 0.4)  # over the radius; 0.1 to 0.3 are sold
 _LEAST_BAND_LOSS, _MOST_BAND_LOSS = 0.04, 0.27
 
-IS_DIMMED = pl.col("log_gain").rolling_median(5, center=True, min_samples=3) < -_LEAST_RAMP
+
+class Gains(NamedTuple):
+    """A sensor's days. Its log gains are against the sound days."""
+
+    variable: str
+    day: np.ndarray
+    """Days since 1970."""
+    log_gain: Floats
+    """That the day shows, with a `weight`."""
+    weight: Floats
+    level: Floats
+    """That of its stretch, or NaN if the sensor is sound."""
+    may_soil: np.ndarray
+    """Marks a loss too slow to have begun a stretch of its own."""
+    usual: float
+    """DHI's own on the sound days."""
+    fails_from: float
+    """Readings fail where it is on average beyond this."""
 
 
-def closure_gains(closure: pl.DataFrame) -> pl.DataFrame:
-    """One row a sensor and day, with the `log_gain` that the day shows and the `weight` of that.
+Days = Any
+"""A record array of `Gains` by day, with `can_snow`, the share that a band has `hidden`, and the days from
+`first` to `last` that each speaks for."""
 
-    `level` is that of its stretch, or null if the sensor is sound. Both are against the sound days, on
-    which DHI has a `usual` log gain itself. Readings fail where the log gain is on average beyond
-    `fails_from`. `may_soil` marks a loss too slow to have begun a stretch of its own.
-    """
 
-    def explained(sensor: str) -> pl.Expr:
-        excess, weight = pl.col(f"excess:{sensor}"), pl.col(f"weight:{sensor}")
-        near = {"window_size": _PASSING_DAYS, "center": True, "min_samples": 1}
-        return (weight * excess).rolling_sum(**near) ** 2 / weight.rolling_sum(**near)  # type: ignore[arg-type]
+def is_dimmed(log_gain: Floats) -> np.ndarray:
+    return pl.Series(log_gain).rolling_median(5, center=True, min_samples=3).to_numpy() < -_LEAST_RAMP
 
-    def of(sensor: str) -> pl.DataFrame:
-        def log_gain(term: str) -> pl.Expr:
-            return (1 if sensor == "ghi" else -1) * pl.col(term).clip(-0.99).log1p()
 
-        shown = pl.when(pl.col(f"weight:{sensor}") > _LEAST_WEIGHT).then(log_gain(f"excess:{sensor}"))
-        return closure.select(
-            "date",
-            variable=pl.lit(sensor),
-            log_gain=shown.forward_fill().backward_fill().fill_null(0),
-            weight=f"weight:{sensor}",
-            level=log_gain(f"size:{sensor}"),
-            usual=log_gain("usual:dhi"),
-            fails_from=0.0,
-            may_soil=pl.col("fault").is_null()
-            & (explained(sensor) == pl.max_horizontal(map(explained, COMPONENTS))),
-        ).with_columns(pl.col("may_soil") & IS_DIMMED)
+def closure_gains(closure: pl.DataFrame) -> list[Gains]:
+    if closure.is_empty():
+        return []
 
-    return pl.concat(map(of, COMPONENTS))
+    def by_sensor(name: str) -> Floats:
+        return np.array(arrays_of(closure, *(f"{name}:{sensor}" for sensor in COMPONENTS)))
+
+    def near(values: Floats) -> Floats:
+        return sliding_window_view(np.pad(values, [[0], [_PASSING_DAYS // 2]]), _PASSING_DAYS, 1).sum(axis=2)
+
+    excess, weight, day = by_sensor("excess"), by_sensor("weight"), closure["date"].to_numpy().view(np.int64)
+    explained = near(weight * excess) ** 2 / near(weight)
+    may_soil = closure["fault"].is_null().to_numpy() & (explained == explained.max(axis=0))
+    usual = np.full_like(excess, closure["usual"][0][TERMS.index("dhi")])
+    logs = np.log1p(np.clip([excess, by_sensor("size"), usual], -0.99, None))
+    found = []
+    for n, sensor in enumerate(COMPONENTS):
+        shown, level, own = logs[:, n] * (1 if sensor == "ghi" else -1)
+        at = np.flatnonzero(weight[n] > _LEAST_WEIGHT)  # another day is as the one before it
+        shown = (
+            shown[at[at[1:].searchsorted(np.arange(day.size), "right")]] if at.size else np.zeros(day.size)
+        )
+        found.append(Gains(sensor, day, shown, weight[n], level, may_soil[n] & is_dimmed(shown), own[0], 0))
+    return found
 
 
 def wrong_gains(
-    by_closure: pl.DataFrame, by_steps: pl.DataFrame, periods: pl.DataFrame, station: Station
-) -> pl.DataFrame:
-    """One row a period: the `kind` of fault, its `variable`, `gain` and `amount` in %, and `failed`.
+    by_closure: list[Gains], by_steps: list[Gains], periods: pl.DataFrame, station: Station
+) -> list[Spell]:
+    """One spell a period: the `kind` of fault, its `variable`, `gain` and `amount` in %, and `failed`.
 
-    Each sensor that could be judged also has a row with no kind, for all the days that were.
+    Each sensor that could be judged also has one with no kind, for all the days that were.
     """
-    sun = periods.group_by("date").agg(pl.first("declination_deg", "can_snow"))
-    sun = sun.with_columns(hidden=1 - 1 / drummond(pl.col("declination_deg"), station.latitude, 1))
-    runs = []
-    for rows in (
-        rows for gains in (by_closure, by_steps) if gains.height for rows in gains.partition_by("variable")
-    ):
-        rows = _with_reach(
-            rows.join(sun, "date", maintain_order="left"),
-            sun["date"] if by_closure.is_empty() else rows["date"],
-        )
+    dates = periods["date"].to_numpy().view(np.int64)
+    firsts, runs = run_starts(dates), []
+    sun = periods["declination_deg", "can_snow"][firsts]
+    sun = sun.select("can_snow", hidden=1 - 1 / drummond(pl.col("declination_deg"), station.latitude, 1))
+    for gains in (*by_closure, *by_steps):
+        day, ends = gains.day, gains.day if by_closure else dates
+        halfway = (day[1:] + day[:-1]) // 2
+        columns = {c.name: c.to_numpy()[dates[firsts].searchsorted(day)] for c in sun} | gains._asdict()
+        columns |= {"first": np.append(ends[0], halfway + 1), "last": np.append(halfway, ends[-1])}
+        fields = [(name, np.asarray(values).dtype) for name, values in columns.items()]
+        rows = np.rec.fromarrays(np.broadcast_arrays(*columns.values()), fields)
         runs += [_run(rows, None, np.nan), *(_all_under_a_band(rows) or _courses(rows))]
-    return whole_days(pl.DataFrame(runs, _RUN), station).with_columns(
-        pl.col("gain").round(3).fill_nan(None),
-        amount=(100 * pl.col("gain") - 100).round(1).fill_nan(None),
-        unit=pl.lit("%"),
+    return [run | whole_days(run["first"], run["last"], station) for run in runs]
+
+
+def _run(rows: Days, kind: str | None, log_gain: float, *, is_ramp: bool = False) -> Spell:
+    first, last = np.array([rows.first[0], rows.last[-1]], "datetime64[D]").tolist()
+    own = {"kind": kind, "variable": str(rows.variable[0]), "first": first, "last": last, "days": rows.size}
+    mean, gain = log_gain / 2 if is_ramp else log_gain, np.exp(log_gain)
+    own |= (
+        {"gain": gain.round(3), "amount": (100 * gain - 100).round(1), "log_gain": log_gain} if kind else {}
     )
+    return own | {"unit": "%", "failed": bool(abs(mean) >= rows.fails_from[0])}
 
 
-def _with_reach(rows: pl.DataFrame, dates: pl.Series) -> pl.DataFrame:
-    """Each day speaks for those from `first` to `last`: half way to its neighbours, or to the end."""
-    day = pl.col("date").to_physical()
-    first = ((day + day.shift()) // 2 + 1).cast(pl.Date).fill_null(dates.min())
-    return rows.with_columns(first=first, last=(first.shift(-1) - pl.duration(days=1)).fill_null(dates.max()))
-
-
-def _run(rows: pl.DataFrame, kind: str | None, log_gain: float, *, is_ramp: bool = False) -> dict[str, Any]:
-    first, last = rows["first"][0], rows["last"][-1]
-    own = {"kind": kind, "first": first, "last": last, "days": rows.height, "gain": np.exp(log_gain)}
-    mean = log_gain / 2 if is_ramp else log_gain
-    return own | {"variable": rows["variable"][0], "failed": bool(abs(mean) >= rows["fails_from"][0])}
-
-
-def _courses(rows: pl.DataFrame) -> list[dict[str, Any]]:
-    day = rows["date"].to_physical().to_numpy()
-    side = (
-        rows.select(pl.col("level").sign().fill_null(-1 * pl.col("may_soil")).fill_null(0))
-        .to_series()
-        .to_numpy()
-    )
+def _courses(rows: Days) -> list[Spell]:
+    day, side = rows.day, np.where(np.isnan(rows.level), -1 * rows.may_soil, np.sign(rows.level))
     runs, free = [], 0
     for start, end in pairwise(np.flatnonzero(np.diff(side, prepend=0, append=0)).tolist()):
-        own, earliest = rows[start:end].drop_nulls("level"), int(day.searchsorted(day[start] - _RAMP_DAYS))
+        own = rows[start:end][~np.isnan(rows.level[start:end])]
+        earliest = int(day.searchsorted(day[start] - _RAMP_DAYS))
         is_loss, has_ended = side[start] < 0, end < day.size
-        is_passing = own.height and (own["date"][-1] - own["date"][0]).days + 1 < _PASSING_DAYS
+        is_passing = own.size and own.day[-1] - own.day[0] + 1 < _PASSING_DAYS
         ramp = _ramp(rows[max(free, earliest) : end]) if is_loss else None
-        if ramp and (own.height or _is_dirt(ramp["gain"], rows[end:])):
+        if ramp and (own.size or _is_dirt(ramp["log_gain"], rows.log_gain[end:][:_PASSING_DAYS])):
             runs.append(ramp)
         elif is_loss and is_passing and has_ended:
-            runs.append(
-                _run(own, "dew_or_frost" if own["can_snow"][0] else "soiling", own["level"].to_numpy().mean())
-            )
-        elif own.height:
-            runs += _under_a_band(own, _misfit(own, np.ones(own.height))[0] * _BETTER) or _steps(own)
+            runs.append(_run(own, "dew_or_frost" if own.can_snow[0] else "soiling", own.level.mean()))
+        elif own.size:
+            as_step = _misfit(own.log_gain, own.weight, np.ones(own.size))[0]
+            runs += _under_a_band(own, as_step * _BETTER) or _steps(own)
         else:
             continue
         free = end
     return runs
 
 
-def _is_dirt(gain: float, after: pl.DataFrame) -> bool:
+def _is_dirt(log_gain: float, next_days: Floats) -> bool:
     """A cosine error also grows as the sun sinks. But it is small, and half of it never goes at once."""
-    next_days = after["log_gain"][:_PASSING_DAYS].to_numpy()
-    return bool(gain < _SURE_RAMP or (next_days.size and np.median(next_days) > np.log(gain) / 2))
+    return bool(np.exp(log_gain) < _SURE_RAMP or (next_days.size and np.median(next_days) > log_gain / 2))
 
 
-def _steps(rows: pl.DataFrame) -> list[dict[str, Any]]:
-    part = (pl.col("level").diff().abs() > _SAME_LEVEL).fill_null(False).cum_sum()
-    parts = rows.with_columns(part=part).partition_by("part")
-    return [_run(part, "calibration_step", part["level"].to_numpy().mean()) for part in parts]
+def _steps(rows: Days) -> list[Spell]:
+    edges = [0, *np.flatnonzero(np.abs(np.diff(rows.level)) > _SAME_LEVEL) + 1, rows.size]
+    return [_run(rows[a:b], "calibration_step", rows.level[a:b].mean()) for a, b in pairwise(edges)]
 
 
-def _misfit(rows: pl.DataFrame, shapes: Floats) -> tuple[Any, Any]:
+def _misfit(log_gain: Floats, weight: Floats, shapes: Floats) -> tuple[Any, Any]:
     """For each shape of the log gain: what is left by its best multiple, and that multiple."""
-    gain, weight = rows["log_gain"].to_numpy(), rows["weight"].to_numpy()
-    size = shapes @ (weight * gain) / np.maximum(shapes**2 @ weight, 1e-12)
-    return np.abs(gain - shapes * size[..., None]) ** 1.5 @ weight, size
+    size = shapes @ (weight * log_gain) / np.maximum(shapes**2 @ weight, 1e-12)
+    return np.abs(log_gain - shapes * size[..., None]) ** 1.5 @ weight, size
 
 
-def _ramp(rows: pl.DataFrame) -> dict[str, Any] | None:
+def _ramp(rows: Days) -> Spell | None:
     """Its gain is that of the last day."""
-    day, gain = rows["date"].to_physical().to_numpy(), pl.col("log_gain")
-    before = gain.filter(pl.col("level").is_null(), pl.int_range(pl.len()) < pl.len() / 4).median().clip(0)
-    rows = rows.with_columns(gain.rolling_median(3, center=True, min_samples=1) - before.fill_null(0))
-    since = day - day[:, None]
-    (as_ramp, slope), (as_step, _) = _misfit(rows, since.clip(0)), _misfit(rows, 1.0 * (since >= 0))
+    early = rows.log_gain[np.isnan(rows.level) & (np.arange(rows.size) < rows.size / 4)]
+    steadied = pl.Series(rows.log_gain).rolling_median(3, center=True, min_samples=1).to_numpy()
+    gains = steadied - (np.median(early).clip(0) if early.size else 0), rows.weight
+    since = rows.day - rows.day[:, None]
+    (as_ramp, slope), (as_step, _) = _misfit(*gains, since.clip(0)), _misfit(*gains, 1.0 * (since >= 0))
     start = int(as_ramp.argmin())
     is_ramp = (
         as_ramp[start] < _BETTER * as_step.min()
@@ -167,34 +172,29 @@ def _ramp(rows: pl.DataFrame) -> dict[str, Any] | None:
     return _run(rows[start:], "soiling", slope[start] * since[start, -1], is_ramp=True) if is_ramp else None
 
 
-def _all_under_a_band(rows: pl.DataFrame) -> list[dict[str, Any]]:
+def _all_under_a_band(rows: Days) -> list[Spell]:
     """A band hides so little in winter that the days may pass for sound, so it is tried on all of them."""
-    stepped = rows.with_columns(pl.col("log_gain") - pl.col("level").fill_null(0))
-    as_steps = _misfit(stepped, np.ones(rows.height))[0]
-    if rows["level"].null_count():
-        return _under_a_band(rows, as_steps * (_BETTER if rows["level"].count() == 0 else 1))
-    return _under_a_band(rows, as_steps / _BETTER)
+    as_steps = _misfit(rows.log_gain - np.nan_to_num(rows.level), rows.weight, np.ones(rows.size))[0]
+    is_sound = np.isnan(rows.level)
+    return _under_a_band(
+        rows, as_steps * (_BETTER if is_sound.all() else 1 if is_sound.any() else 1 / _BETTER)
+    )
 
 
-def _under_a_band(rows: pl.DataFrame, most_misfit: float) -> list[dict[str, Any]]:
-    if rows["variable"][0] != "dhi" or rows.height <= _PASSING_DAYS:
+def _under_a_band(rows: Days, most_misfit: float) -> list[Spell]:
+    if rows.variable[0] != "dhi" or rows.size <= _PASSING_DAYS:
         return []
-    hidden, usual = rows["hidden"].to_numpy(), rows["usual"][0]
     # The band's width and the sensors' own difference trade against each other.
-    fits = [
-        (*_misfit(rows.with_columns(pl.col("log_gain") + usual - own), -hidden), own)
+    misfit, width, own = min(
+        (*_misfit(rows.log_gain + rows.usual - own, rows.weight, -rows.hidden), own)
         for own in (0, -0.02, 0.02)
-    ]
-    misfit, width, own = min(fits)
-    loss = width * hidden.mean() - own
+    )
+    loss = width * rows.hidden.mean() - own
     is_band = misfit <= most_misfit and _BAND_WIDTHS[0] < width < _BAND_WIDTHS[1]
     return [_run(rows, "shadow_band", -loss)] if is_band and _LEAST_BAND_LOSS < loss < _MOST_BAND_LOSS else []
 
 
-def gain_spells(gains: pl.DataFrame, kind: str, least_pct: float, least_days: float) -> pl.DataFrame:
+def gain_spells(gains: list[Spell], kind: str, least_pct: float, least_days: float) -> list[Spell]:
     """The spells of one kind."""
-    is_its = (pl.col("kind") == kind) & (pl.col("amount").abs() >= least_pct)
-    return gains.filter(pl.col("kind").is_null() | is_its).select(
-        "variable", "start_utc", "end_utc", "unit", "days", "gain", "failed",
-        amount=pl.when(pl.col("days") >= least_days).then("amount"),
-    )  # fmt: skip
+    its = (s for s in gains if not s["kind"] or (s["kind"] == kind and abs(s["amount"]) >= least_pct))
+    return [spell if spell["days"] >= least_days else spell | {"amount": None} for spell in its]

@@ -1,50 +1,56 @@
 """What all the evidence starts from: means of ten minutes or more, and periods made of whole days."""
 
-from datetime import timedelta
+from collections.abc import Iterator
+from datetime import date, datetime, time, timedelta
+from itertools import pairwise
 
+import numpy as np
 import polars as pl
 
 from heliobase.config import Station
 from heliobase.transforms.geometry import with_sun
+from heliobase.transforms.measurements import run_starts
+from heliobase.transforms.quality.arguments.means import frame_of
+from heliobase.transforms.quality.spells import Spell
 
 _SNOW_LATITUDE_DEG, _SNOW_NOON_DEG = 35, 55
 
 
-def can_snow(station: Station) -> pl.Expr:
-    """Of means by day: whether snow may lie on the ground, which brightens the sky."""
-    is_winter = pl.max("solar_altitude_deg").over("date") < _SNOW_NOON_DEG
-    return is_winter & (abs(station.latitude) > _SNOW_LATITUDE_DEG)
+def can_snow(means: pl.DataFrame, station: Station) -> np.ndarray:
+    """For each period by day: whether snow may lie on the ground, which brightens the sky."""
+    firsts = run_starts(means["date"].to_numpy())
+    is_winter = np.maximum.reduceat(means["solar_altitude_deg"].to_numpy(), firsts) < _SNOW_NOON_DEG
+    return is_winter.repeat(np.diff(firsts, append=means.height)) & (
+        abs(station.latitude) > _SNOW_LATITUDE_DEG
+    )
 
 
 def periods_of(means: pl.DataFrame, station: Station) -> pl.DataFrame:
-    """Add the sun's direction, whose level parts are `to_east` and `to_north`, and `residual`."""
-    sun = with_sun(means.select("start_utc", "duration_s"), station.latitude, station.longitude)
-    level, azimuth = pl.col("solar_altitude_deg").radians().cos(), pl.col("solar_azimuth_deg").radians()
-    noon_deg = 90 - (station.latitude - pl.col("declination_deg")).abs()
-    return means.hstack(sun.select("solar_azimuth_deg", "solar_time_h", "declination_deg")).with_columns(
-        to_east=level * azimuth.sin(),
-        to_north=level * azimuth.cos(),
-        noon_deg=noon_deg,
-        can_snow=can_snow(station),
+    """Add the sun's direction, whose parts are `to_east`, `to_north` and `to_zenith`, and `residual`."""
+    sun = with_sun(means["start_utc", "duration_s"], station.latitude, station.longitude)
+    up = np.sin(np.radians(means["solar_altitude_deg"].to_numpy()))
+    level, azimuth = np.sqrt(1 - up**2), np.radians(sun["solar_azimuth_deg"].to_numpy())
+    return means.with_columns(
+        *sun["solar_time_h", "declination_deg"],
+        *frame_of(to_east=level * np.sin(azimuth), to_north=level * np.cos(azimuth), to_zenith=up),
+        noon_deg=90 - np.abs(station.latitude - sun["declination_deg"].to_numpy()),
+        can_snow=can_snow(means, station),
         residual=pl.col("ghi") - pl.col("beam") - pl.col("dhi"),
     )
 
 
-def whole_days(runs: pl.DataFrame, station: Station) -> pl.DataFrame:
-    """Give `start_utc` and `end_utc` to rows that have a `first` and a `last` local date."""
-    first, last = (pl.col(name).cast(pl.Datetime("us")) - station.utc_offset for name in ("first", "last"))
-    return runs.with_columns(start_utc=first, end_utc=last + timedelta(days=1)).drop("first", "last")
+def whole_days(first: date, last: date, station: Station) -> Spell:
+    """From one local date to another, with both."""
+    start, end = (datetime.combine(day, time()) - station.utc_offset for day in (first, last))
+    return {"start_utc": start, "end_utc": end + timedelta(days=1)}
 
 
-def runs_of(days: pl.DataFrame, is_off: pl.Expr, station: Station, **measures: pl.Expr) -> pl.DataFrame:
-    """Failed spells, one for each run of rows that are off, over a passed one for all of `days`."""
-    bounds = {"first": pl.min("date"), "last": pl.max("date")}
-    is_off = is_off.fill_null(False)
-    runs = (
-        days.with_columns(run=is_off.rle_id())
-        .filter(is_off)
-        .group_by("run", maintain_order=True)
-        .agg(**bounds, failed=True, days=pl.len(), **measures)
-    )
-    judged = days.select(**bounds, failed=False).drop_nulls()
-    return whole_days(pl.concat([judged, runs.drop("run")], how="diagonal"), station)
+def passed(days: pl.DataFrame, station: Station) -> list[Spell]:
+    """One spell for all the days that were judged, if any were."""
+    return [whole_days(days["date"][0], days["date"][-1], station) | {"failed": False}] if days.height else []
+
+
+def runs_of(days: pl.DataFrame, is_off: np.ndarray, station: Station) -> Iterator[tuple[Spell, pl.DataFrame]]:
+    """For each run of rows that are off, a failed spell and those rows."""
+    for run in (days[a:b] for a, b in pairwise([*run_starts(is_off), days.height]) if is_off[a]):
+        yield whole_days(run["date"][0], run["date"][-1], station) | {"failed": True, "days": run.height}, run

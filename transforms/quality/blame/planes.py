@@ -15,7 +15,10 @@ def sunny_periods(
     periods: pl.DataFrame, clear: pl.DataFrame, sunlit: list[pl.DataFrame], station: Station
 ) -> pl.DataFrame:
     """With each plane that has a sensor, and the light of the `sun`'s side, even `sky` and `ground`."""
-    ghi, up = pl.col("ghi"), pl.col("solar_altitude_deg").radians().sin()
+    names = [name for name in (PLANE_PREFIX + p for p in station.planes) if any(name in b for b in sunlit)]
+    if not names:
+        return periods.clear()
+    ghi, up = pl.col("ghi"), pl.col("to_zenith")
     share = pl.when("is_cloudless").then(pl.col("clear_beam_w_m2") / pl.col("clear_ghi_w_m2"))
     beam = pl.coalesce("beam", ghi - pl.col("dhi"), ghi * pl.col("share"))
     kn = beam / up / pl.col("extraterrestrial_normal_w_m2")
@@ -23,13 +26,12 @@ def sunny_periods(
         periods.join(clear.select("start_utc", share=share), "start_utc", "left", maintain_order="left")
         .filter(pl.col("solar_altitude_deg") > _LEAST_SUN_DEG, kn > _SUNNY_KN, ghi > beam)
         .with_columns(
-            to_zenith=up,
             sun=(beam + (ghi - beam) * kn) / up,
             sky=(ghi - beam) * (1 - kn),
             ground=station.albedo * ghi,
         )
     )
-    return beside(rows, sunlit, [PLANE_PREFIX + name for name in station.planes], station.utc_offset)
+    return beside(rows, sunlit, names, station.utc_offset)
 
 
 def normal_of(tilt_deg: Floats | float, azimuth_deg: Floats | float) -> Floats:

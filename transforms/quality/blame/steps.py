@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from heliobase.config.constants import COMPONENTS
 from heliobase.transforms.geometry import Floats
-from heliobase.transforms.quality.blame.gains import IS_DIMMED
+from heliobase.transforms.quality.blame.gains import Gains, is_dimmed
 from heliobase.transforms.quality.blame.ratios import HAZE_SHARE
 
 # Sound sensors give the `usual` ratio, and stray from it `by_season` and `by_station`. A ratio `is_proof` if
@@ -46,18 +46,20 @@ _LEAST_STEP = 0.057
 _FAILS_FROM, _FAILS_IF_ALWAYS = 0.06, 0.15
 
 
-def stepped_gains(ratios: pl.DataFrame) -> pl.DataFrame:
-    """Rows as those of `closure_gains`. Planes and second sensors have tests of their own."""
+def stepped_gains(ratios: pl.DataFrame) -> list[Gains]:
+    """Planes and second sensors have tests of their own."""
     if ratios.is_empty():
-        return pl.DataFrame()
-    ratios = ratios.sort("date").upsample("date", every="1d")
-    values, is_lone = ratios[_RATIOS.name.tolist()].to_numpy().T, not ratios["beam"].count()
+        return []
+    dates, is_lone = ratios["date"].to_numpy().view(np.int64), not ratios["beam"].count()
+    day = np.arange(dates.min(), dates.max() + 1)
+    values = np.full((_RATIOS.size, day.size), np.nan)
+    values[:, dates - day[0]] = [ratios[name].to_numpy() for name in _RATIOS.name]
     scatter = np.nan_to_num([1.5 * _median(np.abs(np.diff(row[~np.isnan(row)]))) for row in values])
     is_hazy = _RATIOS.name == ("sky" if is_lone else "beam")  # haze lasts for days, and for months too
     floor = np.maximum(_RATIOS.by_season, is_hazy * (_LONE_SKY if is_lone else scatter))
     values = np.array(list(map(_steadied, values, is_hazy)))
     steps = _steps(values, scatter, floor)
-    spans = [slice(*span) for span in pairwise([0, *sorted(steps), ratios.height])]
+    spans = [slice(*span) for span in pairwise([0, *sorted(steps), day.size])]
     typical = np.array([[_median(row[span]) for row in values] for span in spans]) - _RATIOS.usual
     found = []
     for sensor in COMPONENTS:
@@ -77,23 +79,22 @@ def stepped_gains(ratios: pl.DataFrame) -> pl.DataFrame:
         is_proven = bool(known[_RATIOS.is_proof].sum() >= 3 * _LEAST_DAYS)
         if sensor == "dni" and not is_proven:  # a strong beam is as likely a clean season
             level = level.clip(max=0)
-        fails_from = _FAILS_IF_ALWAYS if always and not sizes.any() else _FAILS_FROM
+        fails_from = (
+            (_FAILS_IF_ALWAYS if always and not sizes.any() else _FAILS_FROM) if is_proven else np.inf
+        )
         weights = (
             known
             * (_RATIOS.is_proof if is_proven else signature > 0)[:, None]
             / (scatter**2 + floor**2)[:, None]
         )
         shown = np.nan_to_num(values - (typical[best] + _RATIOS.usual)[:, None]) * signature[:, None]
-        own = {
-            "log_gain": always + (weights * shown).sum(axis=0) / np.maximum(weights.sum(axis=0), 1e-9),
-            "weight": weights.sum(axis=0),
-            "level": np.where(np.abs(level) >= _LEAST_STEP, level, np.nan),
-            "usual": np.nan_to_num(typical[best, _RATIOS.name == "overcast"].item()) - always,
-            "fails_from": fails_from if is_proven else np.inf,
-        }
-        days = ratios.select("date", variable=pl.lit(sensor), **own).filter(pl.col("weight") > 0)
-        found.append(days.with_columns(may_soil=IS_DIMMED & (is_proven and sensor == "dni")))
-    return pl.concat(found).fill_nan(None)
+        weight, level = weights.sum(axis=0), np.where(np.abs(level) >= _LEAST_STEP, level, np.nan)
+        if (at := np.flatnonzero(weight > 0)).size:
+            gain = always + (weights * shown).sum(axis=0)[at] / np.maximum(weight[at], 1e-9)
+            may_soil = is_dimmed(gain) if is_proven and sensor == "dni" else np.zeros(at.size, bool)
+            usual = np.nan_to_num(typical[best, _RATIOS.name == "overcast"].item()) - always
+            found.append(Gains(sensor, day[at], gain, weight[at], level[at], may_soil, usual, fails_from))
+    return found
 
 
 def _steps(values: Floats, scatter: Floats, floor: Floats) -> dict[int, tuple[str, float]]:

@@ -1,4 +1,4 @@
-"""Tests that look at whole days or weeks. Each is a function of frames that returns spells.
+"""Tests that look at whole days or weeks. Each is a function that returns a frame or a list of spells.
 
 A module here that has a function under `@detector` is all that a new one needs.
 """
@@ -25,7 +25,7 @@ from heliobase.transforms.quality.blame.planes import sunny_periods
 from heliobase.transforms.quality.blame.ratios import cloudless_periods, daily_ratios
 from heliobase.transforms.quality.blame.steps import stepped_gains
 from heliobase.transforms.quality.detectors.clock.loggers import Logger, loggers_of
-from heliobase.transforms.quality.spells import gathered
+from heliobase.transforms.quality.spells import SPELL, Spell, gathered
 from heliobase.transforms.quality.verdicts import (
     FAILED,
     Blocks,
@@ -36,7 +36,7 @@ from heliobase.transforms.quality.verdicts import (
     without_failed,
 )
 
-Detector = TypeVar("Detector", bound=Callable[..., pl.DataFrame])
+Detector = TypeVar("Detector", bound=Callable[..., pl.DataFrame | list[Spell]])
 Value = TypeVar("Value")
 
 _EVIDENCE = {
@@ -46,7 +46,7 @@ _EVIDENCE = {
 """Verdicts that a stage's detectors see past: a diffuse sensor without its shade is outside its limits, and
 so is a plane that faces another way."""
 
-_DETECTORS: dict[str, tuple[QcTest, Callable[..., pl.DataFrame]]] = {}
+_DETECTORS: dict[str, tuple[QcTest, Callable[..., pl.DataFrame | list[Spell]]]] = {}
 
 
 class _Once(functools.cached_property[Value]):
@@ -102,8 +102,8 @@ class Arguments:
         return sunny_periods(self.periods, self.clear, self.sunlit, self.station)
 
     @_Once
-    def gains(self) -> pl.DataFrame:
-        """One row a stretch of days in which a sensor's gain is off."""
+    def gains(self) -> list[Spell]:
+        """The stretches of days in which a sensor's gain is off."""
         steps = stepped_gains(daily_ratios(self.clear, self.sunny, self.sunlit, self.station))
         return wrong_gains(closure_gains(self.closure), steps, self.periods, self.station)
 
@@ -163,4 +163,7 @@ def detect(stage: Stage, given: Arguments, tests: Tests) -> pl.DataFrame:
 def _spells(test: QcTest, given: Arguments) -> pl.DataFrame:
     function = _DETECTORS[test.name][1]
     arguments = (getattr(given, name) for name in inspect.getfullargspec(function).args)
-    return function(*arguments, **test.thresholds).with_columns(test=pl.lit(test.name))
+    spells = function(*arguments, **test.thresholds)
+    if isinstance(spells, list):
+        return pl.DataFrame([spell | {"test": test.name} for spell in spells], SPELL)
+    return spells.with_columns(test=pl.lit(test.name))

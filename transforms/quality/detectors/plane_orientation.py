@@ -1,7 +1,5 @@
 """Months in which a plane's sensor faces another way than the station file says, or has another gain."""
 
-from typing import Any
-
 import numpy as np
 import polars as pl
 
@@ -12,7 +10,7 @@ from heliobase.transforms.geometry import Floats
 from heliobase.transforms.quality.blame.periods import whole_days
 from heliobase.transforms.quality.blame.planes import normal_of, on_planes
 from heliobase.transforms.quality.detectors import detector
-from heliobase.transforms.quality.spells import gathered
+from heliobase.transforms.quality.spells import Spell
 
 _LEAST_HOURS, _MOST_PERIODS = 12, 150
 _GRID = np.mgrid[0:91:15, 0:360:20].reshape(2, -1).T
@@ -31,15 +29,15 @@ _BETTER, _GAIN_COST = 0.5, 0.15
 def plane_orientation(
     sunny: pl.DataFrame,
     periods: pl.DataFrame,
-    gains: pl.DataFrame,
+    gains: list[Spell],
     station: Station,
     *,
     least_deg: float = 8,
     least_pct: float = 10,
-) -> pl.DataFrame:
+) -> list[Spell]:
     """In the month's sunshine the sensor reads as if turned by `least_deg`, or off by `least_pct`."""
-    for start, end in gains.drop_nulls("kind").filter(variable="ghi")["start_utc", "end_utc"].rows():
-        sunny = sunny.filter(~pl.col("start_utc").is_between(start, end))
+    for spell in (spell for spell in gains if spell["kind"] and spell["variable"] == "ghi"):
+        sunny = sunny.filter(~pl.col("start_utc").is_between(spell["start_utc"], spell["end_utc"]))
     months = []
     for name, plane in station.planes.items():
         if (variable := PLANE_PREFIX + name) not in sunny.columns:
@@ -47,19 +45,17 @@ def plane_orientation(
         rows = sunny.drop_nulls(variable).with_columns(poa=variable, first=pl.col("date").dt.month_start())
         for month in rows.partition_by("first"):
             if month["duration_s"].sum() >= _LEAST_HOURS * HOUR_S:
-                own = {"variable": variable, "first": month["first"][0], "days": month["date"].n_unique()}
+                first, last = month["first"][0], month["first"].dt.month_end()[0]
+                own = whole_days(max(first, periods["date"][0]), min(last, periods["date"][-1]), station)
+                own |= {"variable": variable, "days": month["date"].n_unique()}
                 sample = month.gather_every(month.height // _MOST_PERIODS + 1)
                 months.append(
                     own | _judged(sample, np.array([plane.tilt, plane.azimuth]), least_deg, least_pct)
                 )
-    if not months:
-        return gathered([])
-    spells = pl.DataFrame(months, infer_schema_length=None).with_columns(last=pl.col("first").dt.month_end())
-    logged = periods["date"][0], periods["date"][-1]
-    return whole_days(spells.with_columns(pl.col("first", "last").clip(*logged)), station)
+    return months
 
 
-def _judged(month: pl.DataFrame, declared: Floats, least_deg: float, least_pct: float) -> dict[str, Any]:
+def _judged(month: pl.DataFrame, declared: Floats, least_deg: float, least_pct: float) -> Spell:
     (misfit,), (gain,) = _fit(month, declared[None])
     if misfit > _FITS_WELL:
         angles, left, its_gain = _best_way(month)
@@ -76,15 +72,10 @@ def _judged(month: pl.DataFrame, declared: Floats, least_deg: float, least_pct: 
     return {"failed": False}
 
 
-def _fault(amount: float, unit: str, angles: Floats, gain: float) -> dict[str, Any]:
-    estimates = {
-        "tilt_deg": round(angles[0], 0),
-        "azimuth_deg": round(angles[1], 0) % 360,
-        "gain": round(gain, 2),
-    }
-    return {"failed": True, "amount": round(amount, 0), "unit": unit} | {
-        k: float(x) for k, x in estimates.items()
-    }
+def _fault(amount: float, unit: str, angles: Floats, gain: float) -> Spell:
+    tilt, azimuth = angles.astype(float).round()
+    estimates = {"tilt_deg": tilt, "azimuth_deg": azimuth % 360, "gain": round(gain, 2)}
+    return {"failed": True, "amount": round(amount, 0), "unit": unit} | estimates
 
 
 def _best_way(month: pl.DataFrame) -> tuple[Floats, float, float]:

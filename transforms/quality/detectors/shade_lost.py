@@ -3,24 +3,14 @@
 import numpy as np
 import polars as pl
 
-from heliobase.transforms.quality.detectors import detector
-from heliobase.transforms.quality.detectors.sunshine import (
-    DOUBTFUL_KT,
-    HEALTHY_KD,
-    HEALTHY_KN,
-    KN,
-    KT_PRIME_OF_ONE,
-    is_bright,
-    numbered_spells,
-)
+from heliobase.transforms.quality.arguments.means import arrays_of, local_days
+from heliobase.transforms.quality.detectors import detector, sunshine
+from heliobase.transforms.quality.detectors.sunshine import DOUBTFUL_KT, HEALTHY_KD, HEALTHY_KN
 from heliobase.transforms.quality.spells import gathered, spells_of, within
 
 _LEAST_DIFFUSE = 0.03  # of the extraterrestrial: SERI QC's lower limit, below any real sky
 _SUNNY_KN = 0.3
 _ENOUGH_S = 20 * 3600  # of sunshine, to know how well sound sensors close
-
-_GHI, _DHI, _BEAM = pl.col("ghi"), pl.col("dhi"), pl.col("beam")
-_EXCESS = _DHI + _BEAM - _GHI
 
 
 @detector(
@@ -45,65 +35,43 @@ def shade_lost(
     """The sun shines on the diffuse sensor. With three components, DHI is blamed for any unusual excess of
     beam plus diffuse over GHI in the days around a proven spell. Without DNI, a spell is a bright sky that
     stays all diffuse."""
+    ghi, dhi, beam, top = arrays_of(means, "ghi", "dhi", "beam", "extraterrestrial_w_m2")
+    (kn, full), day = sunshine.clearness(means), means["date"].to_numpy().view(np.int64)
+    over, is_high = dhi + beam - ghi, means["solar_altitude_deg"].to_numpy() > least_sun_deg
+    has_three, is_all_diffuse = ~np.isnan(over), (dhi > unshaded_kd * ghi) & (dhi < 1.1 * ghi)
     # A dirty or shaded global sensor also leaves an excess, but then the other two add up to a likely
     # sky. Here they add up to too much, while GHI has room for the beam and much of DHI is excess;
     # and the week's sunshine does not show an excess that DHI is too small to account for.
-    is_all_diffuse, has_three = _DHI.is_between(unshaded_kd * _GHI, 1.1 * _GHI, "none"), _EXCESS.is_not_null()
-    has_room = _BEAM + _LEAST_DIFFUSE * pl.col("extraterrestrial_w_m2") < _GHI
-    by_closure = (
-        (excess * _GHI < _EXCESS)
-        & is_bright(_DHI + _BEAM, too_bright_kt, least_sun_deg)
-        & has_room
-        & _DHI.is_between(0.45 * _GHI, 1.1 * _GHI)
-        & (is_all_diffuse | (_DHI < 2 * _EXCESS))
+    has_room, week = beam + _LEAST_DIFFUSE * top < ghi, (day + 3) // 7 - day[:1] // 7
+    by_closure = (over > excess * ghi) & (dhi + beam > too_bright_kt * full) & is_high & has_room
+    by_closure &= (dhi >= 0.45 * ghi) & (dhi <= 1.1 * ghi) & (is_all_diffuse | (dhi < 2 * over))
+    is_not_dhi = ~has_room & (kn > _SUNNY_KN) & (over > excess / 2 * ghi) & (dhi < 0.45 * ghi)
+    by_closure &= (np.bincount(week, is_not_dhi) <= np.bincount(week, by_closure))[week]
+    alone, doubt = (
+        is_all_diffuse & ~has_three & (ghi > kt * full) & is_high for kt in (bright_kt, DOUBTFUL_KT)
     )
-    is_not_dhi = ~has_room & (KN > _SUNNY_KN) & (excess / 2 * _GHI < _EXCESS) & (_DHI < 0.45 * _GHI)
-    by_closure &= (is_not_dhi.sum() <= by_closure.sum()).over(pl.col("date").dt.truncate("1w"))
-    spell = numbered_spells(
-        means,
-        least_minutes,
-        evidence=pl.when(has_three)
-        .then(by_closure)
-        .otherwise(is_all_diffuse & is_bright(_GHI, bright_kt, least_sun_deg)),
-        doubt=is_all_diffuse & ~has_three & is_bright(_GHI, DOUBTFUL_KT, least_sun_deg),
-        health=pl.when(has_three)
-        .then((KN > HEALTHY_KN) & (tolerance * _GHI > _EXCESS))
-        .otherwise((_DHI < HEALTHY_KD * _GHI) & (_GHI > 0.4 * KT_PRIME_OF_ONE)),
-    )
-    by_period = spells_of(
-        means, means.select(dhi=pl.when((spell > 0) | (_GHI + _DHI).is_not_null()).then(spell > 0))
-    )
-    if not (spell > 0).any():
+    health = (kn > HEALTHY_KN) & (over < tolerance * ghi)
+    health |= ~has_three & (dhi < HEALTHY_KD * ghi) & (ghi > 0.4 * full)
+    is_lost = sunshine.numbered_spells(means, least_minutes, by_closure | alone, doubt, health) > 0
+    by_period = spells_of(means, {"dhi": sunshine.verdicts(is_lost, ~np.isnan(ghi + dhi))})
+    if not is_lost.any():
         return by_period
 
-    days = means["date"].filter(spell > 0).unique().sort().to_physical()
+    def is_near(days: np.ndarray) -> np.ndarray:
+        lost = np.unique(day[is_lost])
+        return lost.searchsorted(days - near_days) < lost.searchsorted(days + near_days, "right")
 
-    def is_near(date: pl.Series) -> pl.Series:
-        day = date.to_physical().to_numpy()
-        return pl.Series(
-            np.searchsorted(days, day - near_days) < np.searchsorted(days, day + near_days, "right")
-        )
-
-    sound = means.filter(has_three, ~is_near(means["date"]), KN > _SUNNY_KN, _GHI > 100)
-    usual = (
-        sound.select((_EXCESS / _GHI).median().clip(-0.05, 0.05)).item()
-        if sound["duration_s"].sum() >= _ENOUGH_S
-        else 0
-    )
-    # A GHI below either part is itself at fault.
-    is_unshaded = (_EXCESS - usual * _GHI > (tolerance * _GHI).clip(10)) & (
-        pl.max_horizontal(_DHI, _BEAM) < 1.15 * _GHI
-    )
-    spells = []
+    is_sound = has_three & ~is_near(day) & (kn > _SUNNY_KN) & (ghi > 100)
+    is_known = is_sound.sum() * means["duration_s"][0] >= _ENOUGH_S
+    usual, spells = np.median(over[is_sound] / ghi[is_sound]).clip(-0.05, 0.05) if is_known else 0, []
     for block in (block for block in sunlit if "dhi" in block.columns):
-        rows, seconds = block.drop_nulls("dhi"), block["duration_s"][0]
-        verdict: pl.Expr = pl.when(within(by_period, rows)).then(within(by_period.filter("failed"), rows))
-        if {"ghi", "dni"} <= set(block.columns):
-            rows = rows.with_columns(beam=pl.col("dni") * pl.col("cos_zenith"))
-            verdict = (
-                pl.when(has_three)
-                .then(is_unshaded & is_near(rows["start_local"].dt.date()))
-                .otherwise(verdict)
-            )
-        spells.append(spells_of(rows, rows.select(dhi=verdict), duration_s=seconds))
+        rows = block.drop_nulls("dhi")
+        ghi, dhi, dni, up = arrays_of(rows, "ghi", "dhi", "dni", "cos_zenith")
+        over, is_judged = dhi + dni * up - ghi, within(by_period, rows).to_numpy()
+        # A GHI below either part is itself at fault.
+        fails = (over - usual * ghi > (tolerance * ghi).clip(10)) & (np.maximum(dhi, dni * up) < 1.15 * ghi)
+        fails &= is_near(local_days(rows))
+        fails |= np.isnan(over) & within(by_period.filter("failed"), rows).to_numpy()
+        verdicts = {"dhi": sunshine.verdicts(fails, is_judged | ~np.isnan(over))}
+        spells.append(spells_of(rows, verdicts, duration_s=block["duration_s"][0]))
     return gathered(spells)

@@ -4,6 +4,7 @@ import polars as pl
 
 from heliobase.transforms.quality.blame.gains import gain_spells
 from heliobase.transforms.quality.detectors import detector
+from heliobase.transforms.quality.spells import Spell
 
 
 @detector(
@@ -13,9 +14,9 @@ from heliobase.transforms.quality.detectors import detector
     "[[shadow_bands]]. If not, check its calibration.",
 )
 def shadow_band(
-    gains: pl.DataFrame, closure: pl.DataFrame, *, least_pct: float = 4, least_days: float = 4
-) -> pl.DataFrame:
+    gains: list[Spell], closure: pl.DataFrame, *, least_pct: float = 4, least_days: float = 4
+) -> list[Spell]:
     """DHI is low by the share of the sky that a band would hide in that season. It fails only where a
     pyrheliometer can stand in for it."""
     spells = gain_spells(gains, "shadow_band", least_pct, least_days)
-    return spells.with_columns(pl.col("failed") & (closure.height > 0))
+    return spells if closure.height else [spell | {"failed": False} for spell in spells]

@@ -5,43 +5,55 @@ stretch between two healthy periods that holds enough evidence, cut to the days 
 have had some sun.
 """
 
+from typing import Any
+
 import numpy as np
 import polars as pl
 
+from heliobase.models.arrays import on_arrays
 from heliobase.models.atmosphere import air_mass, kt_prime_divisor
+from heliobase.transforms.geometry import Floats
+from heliobase.transforms.quality.arguments.means import arrays_of
+from heliobase.transforms.quality.verdicts import UNTESTED
 
 DOUBTFUL_KT = 0.5
 """As bright as cloud alone often is, and so no proof; but the sun may have shone."""
 HEALTHY_KN, HEALTHY_KD = 0.1, 0.7
 
-KN = pl.col("dni") / pl.col("extraterrestrial_normal_w_m2")
-KT_PRIME_OF_ONE = pl.col("extraterrestrial_w_m2") * kt_prime_divisor(air_mass(pl.col("solar_altitude_deg")))
-"""The irradiance at which Perez's kt', which does not depend on the sun's height, would be 1."""
-
 _PASSAGE_S = 3600  # the sun drifts through a stopped instrument's view, or shade, in less than this
 
 
-def is_bright(irradiance: pl.Expr, kt_prime: float | pl.Expr, least_sun_deg: float) -> pl.Expr:
-    return (irradiance > kt_prime * KT_PRIME_OF_ONE) & (pl.col("solar_altitude_deg") > least_sun_deg)
+def kt_prime_of_one(top: Any, altitude_deg: Any) -> Any:
+    """The irradiance at which Perez's kt', which does not depend on the sun's height, would be 1."""
+    return top * kt_prime_divisor(air_mass(altitude_deg))
+
+
+def clearness(means: pl.DataFrame) -> tuple[Floats, Floats]:
+    """Each period's Kn, and its `kt_prime_of_one`."""
+    dni, normal = arrays_of(means, "dni", "extraterrestrial_normal_w_m2")
+    top, altitude = arrays_of(means, "extraterrestrial_w_m2", "solar_altitude_deg")
+    return dni / normal, on_arrays(kt_prime_of_one, {"top": top, "altitude_deg": altitude})
+
+
+def verdicts(fails: np.ndarray, is_seen: np.ndarray) -> np.ndarray:
+    return np.int8(UNTESTED) + (fails | is_seen) + fails
 
 
 def numbered_spells(
-    means: pl.DataFrame, least_minutes: float, *, evidence: pl.Expr, doubt: pl.Expr, health: pl.Expr
-) -> pl.Series:
+    means: pl.DataFrame, least_minutes: float, evidence: np.ndarray, doubt: np.ndarray, health: np.ndarray
+) -> np.ndarray:
     """The number of each period's spell, or 0. A spell has a day with `least_minutes` of evidence."""
-    signs = means.lazy().select(evidence=evidence, doubt=doubt, health=health).fill_null(False).collect()
-    is_evidence, is_doubt, is_health = (sign.to_numpy() for sign in signs)
-    spell, at = np.zeros(means.height, np.intp), np.flatnonzero(is_evidence)
+    spell, at = np.zeros(means.height, np.intp), np.flatnonzero(evidence)
     if not at.size:
-        return pl.Series("spell", spell)
+        return spell
     start_s, step_s = means["start_utc"].dt.epoch("s").to_numpy(), means["duration_s"][0]
-    day, healthy = means["date"].to_physical().to_numpy(), np.flatnonzero(is_health & ~is_evidence)
+    day, healthy = means["date"].to_numpy().view(np.int64), np.flatnonzero(health & ~evidence)
     is_parted = (np.diff(np.searchsorted(healthy, at)) > 0) & (np.diff(start_s[at]) > _PASSAGE_S + step_s)
-    fences, is_doubt = np.concatenate([[-1], healthy, [means.height]]), is_doubt | is_evidence
+    fences, is_doubt = np.concatenate([[-1], healthy, [means.height]]), doubt | evidence
     for number, seen in enumerate(np.split(at, np.flatnonzero(is_parted) + 1), 1):
         if np.bincount(day[seen] - day[seen[0]]).max() * step_s >= 60 * least_minutes:
             before, after = fences[np.searchsorted(healthy, seen[[0, -1]]) + np.array([0, 1])]
             days = day[before + 1 : after][is_doubt[before + 1 : after]]
             first, last = np.searchsorted(day, [days[0], days[-1] + 1])
             spell[max(before + 1, first) : min(after, last)] = number
-    return pl.Series("spell", spell)
+    return spell

@@ -1,12 +1,16 @@
 """Days on which the columns of DNI and DHI hold each other's readings."""
 
+import numpy as np
 import polars as pl
 
 from heliobase.config import Station
 from heliobase.config.constants import DAY_S
+from heliobase.transforms.measurements import run_starts
+from heliobase.transforms.quality.arguments.means import arrays_of, frame_of
 from heliobase.transforms.quality.detectors import detector
 from heliobase.transforms.quality.spells import gathered
 
+_SUN = ("cos_zenith", "extraterrestrial_w_m2", "extraterrestrial_normal_w_m2", "solar_altitude_deg")
 _SAMPLE_S = 600  # a day is judged on one reading in ten minutes
 _LEAST_SUN_DEG = 10
 _LEAST_GHI_W_M2 = 50
@@ -28,39 +32,28 @@ def swapped_columns(
 ) -> pl.DataFrame:
     """DNI and DHI are in each other's columns. For `minutes` of the day they miss GHI by twice `tolerance`,
     and exchanged they meet it for `share` of the day. Without GHI, they are possible only when exchanged."""
-    ghi, dni, dhi, mu, normal = map(
-        pl.col, ("ghi", "dni", "dhi", "cos_zenith", "extraterrestrial_normal_w_m2")
-    )
-    most_diffuse = 0.95 * normal * (pl.col("extraterrestrial_w_m2") / normal) ** 1.2 + 50  # BSRN's limit
-    is_wrong = pl.coalesce((ghi - dhi - dni * mu).abs() > 2 * tolerance * ghi, dhi > most_diffuse)
-    would_be_right = pl.coalesce(
-        (ghi - dni - dhi * mu).abs() < tolerance * ghi,
-        (dhi < normal) & (dni > _LEAST_DIFFUSE * normal * mu) & (dni < most_diffuse),
-    )
-    counts = (dni + dhi).is_not_null() & (pl.col("solar_altitude_deg") > _LEAST_SUN_DEG)
-    counts &= (ghi >= _LEAST_GHI_W_M2).fill_null(True)
     solar_s, spells = 240 * station.longitude, []
     for block in (block for block in sunlit if {"dni", "dhi"} <= set(block.columns)):
         seconds = block["duration_s"][0]
         stride = max(int(_SAMPLE_S // seconds), 1)
-        days = (
-            (block if "ghi" in block else block.with_columns(ghi=pl.lit(None, pl.Float64)))
-            .lazy()
-            .gather_every(stride)
-            .filter(counts)
-            .select(
-                day=(pl.col("middle_s") + solar_s) // DAY_S,
-                right=would_be_right,
-                mended=would_be_right & is_wrong,
-            )
-            .group_by("day")
-            .agg(failed=(pl.mean("right") >= share) & (pl.sum("mended") * stride * seconds >= 60 * minutes))
-            .sort("day")
-            .collect()
+        sample = [of[::stride].copy() for of in arrays_of(block, "ghi", "dni", "dhi", *_SUN, "middle_s")]
+        ghi, dni, dhi, mu, top, normal, altitude, middle_s = sample
+        most_diffuse = 0.95 * normal * (top / normal) ** 1.2 + 50  # BSRN's limit
+        is_wrong = (np.abs(ghi - dhi - dni * mu) > 2 * tolerance * ghi) | (
+            np.isnan(ghi) & (dhi > most_diffuse)
         )
-        start = ((days["day"] * DAY_S - solar_s) * 1e6).cast(pl.Int64).cast(pl.Datetime("us"))
-        whole = days.select(
-            "failed", start_utc=start, end_utc=start + pl.duration(days=1), duration_s=pl.lit(seconds)
+        is_right = (
+            np.isnan(ghi) & (dhi < normal) & (dni > _LEAST_DIFFUSE * normal * mu) & (dni < most_diffuse)
         )
-        spells += [whole.with_columns(variable=pl.lit(name)) for name in ("dni", "dhi")]
+        is_right |= np.abs(ghi - dni - dhi * mu) < tolerance * ghi
+        at = np.flatnonzero(~np.isnan(dni + dhi) & (altitude > _LEAST_SUN_DEG) & ~(ghi < _LEAST_GHI_W_M2))
+        day = np.floor((middle_s[at] + solar_s) / DAY_S)
+        firsts = run_starts(day)
+        right, mended = (np.add.reduceat(of[at], firsts) for of in (is_right, is_right & is_wrong))
+        failed = (right / np.diff(firsts, append=at.size) >= share) & (
+            mended * stride * seconds >= 60 * minutes
+        )
+        start = ((day[firsts] * DAY_S - solar_s) * 1e6).astype("datetime64[us]")
+        days = frame_of(failed=failed, start_utc=start, end_utc=start + np.timedelta64(1, "D"))
+        spells += [days.with_columns(variable=pl.lit(name), duration_s=seconds) for name in ("dni", "dhi")]
     return gathered(spells)

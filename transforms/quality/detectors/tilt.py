@@ -1,11 +1,13 @@
 """Periods in which the global sensor is not level."""
 
+import numpy as np
 import polars as pl
 
 from heliobase.config import Station
-from heliobase.transforms.quality.blame.periods import runs_of
+from heliobase.transforms.quality.arguments.means import arrays_of
+from heliobase.transforms.quality.blame.periods import passed, runs_of
 from heliobase.transforms.quality.detectors import detector
-from heliobase.transforms.quality.spells import gathered
+from heliobase.transforms.quality.spells import Spell
 
 
 @detector(
@@ -21,28 +23,23 @@ def tilt(
     least_deg: float = 1.5,
     least_alone_deg: float = 2.2,
     least_days: float = 4,
-) -> pl.DataFrame:
+) -> list[Spell]:
     """GHI is high in the morning's sunshine and low in the afternoon's, or the reverse. With fewer than three
     sensors it is found on cloudless days, from `least_alone_deg`, and fails no reading."""
-    east, north = pl.mean("size"), pl.mean("north_size")
-    proven = runs_of(
-        closure,
-        (pl.col("fault") == "tilt") & (pl.col("size").abs().degrees() >= least_deg),
-        station,
-        amount=(east**2 + north**2).sqrt().arctan().degrees(),
-        azimuth_deg=pl.arctan2(east, north).degrees(),
-    )
-    high = pl.col("high_deg")
-    seen = runs_of(
-        halves,
-        (high.abs() >= 0.7 * least_alone_deg) & (pl.col("low_deg") / high < 2.5).fill_null(True),
-        station,
-        amount=high.median().abs(),
-        azimuth_deg=90 * high.median().sign(),
-    ).filter(pl.col("amount") >= least_alone_deg, pl.col("days") >= 2 * least_days)
-    return gathered([proven, seen.with_columns(failed=False)]).with_columns(
-        variable=pl.lit("ghi"),
-        unit=pl.lit("deg"),
-        amount=pl.when(pl.col("days") >= least_days).then(pl.col("amount").round(1)),
-        azimuth_deg=(pl.col("azimuth_deg") / 5).round() * 5 % 360,
-    )
+
+    def lean(spell: Spell, degrees: float, azimuth_deg: float) -> Spell:
+        amount = np.round(degrees, 1) if spell["days"] >= least_days else None
+        return spell | {"amount": amount, "azimuth_deg": np.round(azimuth_deg / 5) * 5 % 360}
+
+    spells, size = passed(closure, station), closure["size"].to_numpy()
+    is_proven = closure["fault"].eq_missing("tilt").to_numpy() & (np.degrees(np.abs(size)) >= least_deg)
+    for spell, run in runs_of(closure, is_proven, station):
+        east, north = run["size", "north_size"].to_numpy().mean(axis=0)
+        spells.append(lean(spell, *np.degrees([np.arctan(np.hypot(east, north)), np.arctan2(east, north)])))
+    low, high = arrays_of(halves, "low_deg", "high_deg")
+    is_seen = (np.abs(high) >= 0.7 * least_alone_deg) & ~(low * np.sign(high) >= 2.5 * np.abs(high))
+    for spell, run in runs_of(halves, is_seen, station):
+        east = np.median(run["high_deg"].to_numpy())
+        if abs(east) >= least_alone_deg and run.height >= 2 * least_days:
+            spells.append(lean(spell, abs(east), 90 * np.sign(east)) | {"failed": False})
+    return [spell | {"variable": "ghi", "unit": "deg"} for spell in spells]

@@ -1,18 +1,13 @@
 """Spells in which the tracker was not on the sun."""
 
+import numpy as np
 import polars as pl
 
 from heliobase.config import Station
+from heliobase.transforms.quality.arguments.means import arrays_of
 from heliobase.transforms.quality.blame.periods import can_snow
-from heliobase.transforms.quality.detectors import detector
-from heliobase.transforms.quality.detectors.sunshine import (
-    DOUBTFUL_KT,
-    HEALTHY_KD,
-    HEALTHY_KN,
-    KN,
-    is_bright,
-    numbered_spells,
-)
+from heliobase.transforms.quality.detectors import detector, sunshine
+from heliobase.transforms.quality.detectors.sunshine import DOUBTFUL_KT, HEALTHY_KD, HEALTHY_KN
 from heliobase.transforms.quality.spells import spells_of
 
 
@@ -34,21 +29,13 @@ def tracker_off(
     """The tracker is not on the sun: DNI stays near zero under a sky too bright to be without beam. DHI fails
     too unless it kept its shade. Closure does not see this fault. Where snow may brighten a cloudy sky, it
     must be brighter by `snow_kt`."""
-    total = pl.coalesce("ghi", pl.col("dhi") + pl.col("beam"))
+    ghi, dhi, beam, altitude = arrays_of(means, "ghi", "dhi", "beam", "solar_altitude_deg")
+    total, (kn, full) = np.where(np.isnan(ghi), dhi + beam, ghi), sunshine.clearness(means)
     evidence, doubt = (
-        (dead_kn > KN) & is_bright(total, kt, least_sun_deg)
-        for kt in (bright_kt + snow_kt * can_snow(station), DOUBTFUL_KT)
+        (kn < dead_kn) & (total > kt * full) & (altitude > least_sun_deg)
+        for kt in (bright_kt + snow_kt * can_snow(means, station), DOUBTFUL_KT)
     )
-    spell = numbered_spells(means, least_minutes, evidence=evidence, doubt=doubt, health=KN > HEALTHY_KN)
-    signs = means.select(
-        spell,
-        is_seen=(total + KN).is_not_null(),
-        evidence=evidence,
-        shaded=evidence & (pl.col("dhi") < HEALTHY_KD * total),
-    )
-    is_off, kept_shade = pl.col("spell") > 0, (2 * pl.sum("shaded") > pl.sum("evidence")).over("spell")
-    failures = {"dni": is_off, "dhi": is_off & ~kept_shade}
-    verdicts = signs.select(
-        pl.when(fails | pl.col("is_seen")).then(fails).alias(v) for v, fails in failures.items()
-    )
-    return spells_of(means, verdicts)
+    spell = sunshine.numbered_spells(means, least_minutes, evidence, doubt, health=kn > HEALTHY_KN)
+    kept_shade = 2 * np.bincount(spell, evidence & (dhi < HEALTHY_KD * total)) > np.bincount(spell, evidence)
+    failures, is_seen = {"dni": spell > 0, "dhi": (spell > 0) & ~kept_shade[spell]}, ~np.isnan(total + kn)
+    return spells_of(means, {name: sunshine.verdicts(fails, is_seen) for name, fails in failures.items()})

@@ -34,13 +34,16 @@ def episodes_of(flagged: Blocks, spells: pl.DataFrame, tests: Tests) -> pl.DataF
 
 def _failures(block: pl.DataFrame, tests: Tests) -> Iterator[pl.DataFrame]:
     """The readings that failed each test which makes findings, but for those whose fault is known."""
-    source = pl.col("source") if "source" in block.columns else pl.lit(None, pl.String)
+    source = pl.col("source") if "source" in block else pl.lit(None, pl.String)
+    rows = block.select("start_utc", "start_local", "duration_s", source=source)
     telling = [name for name, test in tests.items() if test.finding and "{" not in test.finding]
     for name, states in verdicts_in(block, telling).items():
-        if (failed := states == FAILED).any():
+        if states.max() == FAILED:
             test, variable = name.split(":", 1)
-            at = np.flatnonzero(failed & ~has_failed(block, variable, set(_KNOWN_FAULTS) - {test}))
-            yield block.select("start_utc", "start_local", "duration_s", source=source)[at].with_columns(
+            at = np.flatnonzero(
+                (states == FAILED) & ~has_failed(block, variable, set(_KNOWN_FAULTS) - {test})
+            )
+            yield rows[at].with_columns(
                 kind=pl.lit(test), variables=pl.lit(variable), least_s=60.0 * tests[test].finding_minutes
             )
 

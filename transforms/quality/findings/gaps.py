@@ -13,16 +13,23 @@ _SHORTEST_GAP_S = 3600
 
 def logged_spans(measurements: pl.DataFrame) -> pl.DataFrame:
     """One row a variable and stretch of values, valid or not, that no gap breaks."""
-    spans = []
+    middle_s, duration_s = measurements["middle_s"].to_numpy(), measurements["duration_s"].to_numpy()
+
+    def breaks(before: np.ndarray | slice, after: np.ndarray | slice) -> np.ndarray:
+        is_gap = middle_s[after] - middle_s[before] > duration_s[after] + (_SHORTEST_GAP_S - 0.5)
+        return np.flatnonzero(is_gap | (duration_s[after] != duration_s[before]))
+
+    spans, after_breaks = [], breaks(slice(-1), slice(1, None)) + 1
     for name in (name for name in variables_in(measurements.columns) if measurements[name].count()):
-        rows = measurements["middle_s", "duration_s", name]
-        rows = rows.drop_nulls(name) if rows[name].has_nulls() else rows
-        middle_s, duration_s = rows["middle_s"].to_numpy(), rows["duration_s"].to_numpy()
-        is_gap = np.diff(middle_s) > duration_s[1:] + (_SHORTEST_GAP_S - 0.5)
-        breaks = np.flatnonzero(is_gap | (duration_s[1:] != duration_s[:-1]))
+        is_logged = measurements[name].is_not_null()
+        changes = is_logged.ne_missing(is_logged.shift()).arg_true().to_numpy()
+        firsts = np.union1d(after_breaks, changes)  # of runs of rows that are all logged, or none
+        runs = np.array([firsts, np.append(firsts[1:], middle_s.size) - 1])
+        first, last = runs[:, is_logged[firsts].to_numpy()]
+        parted = breaks(last[:-1], first[1:])
         start, end = (
             np.rint(1000 * (middle_s[at] + side * duration_s[at])).astype("datetime64[ms]")
-            for at, side in ((np.append(0, breaks + 1), -0.5), (np.append(breaks, -1), 0.5))
+            for at, side in ((first[np.append(0, parted + 1)], -0.5), (last[np.append(parted, -1)], 0.5))
         )
         spans.append(pl.DataFrame({"variable": [name] * start.size, "start_utc": start, "end_utc": end}))
     return pl.concat(spans) if spans else pl.DataFrame()

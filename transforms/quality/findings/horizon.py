@@ -1,11 +1,15 @@
 """Obstacles: patches of low sky from which the sun never shines, even on sunny days."""
 
+import numpy as np
 import polars as pl
 
-from heliobase.transforms.quality.detectors.sunshine import KT_PRIME_OF_ONE
+from heliobase.transforms.measurements import run_starts
+from heliobase.transforms.quality.arguments.means import frame_of, local_days
+from heliobase.transforms.quality.detectors.sunshine import kt_prime_of_one
 
 AZIMUTH_STEP_DEG, ALTITUDE_STEP_DEG = 5, 1
 
+_ROWS = 90 // ALTITUDE_STEP_DEG  # cells are numbered by azimuth, and within it by altitude
 _LONGEST_S = 900  # in a longer interval the sun crosses too much sky
 _SAMPLE_S = 240  # the sun moves a degree at most in this time
 _HIGHEST_DEG = 40
@@ -34,34 +38,31 @@ def count_sky_cells(sunlit: list[pl.DataFrame]) -> pl.DataFrame:
     block, variable = next(choices, (None, ""))
     if block is None:
         return pl.DataFrame()
-    sun = ("solar_altitude_deg", "solar_azimuth_deg", "extraterrestrial_w_m2", "cos_zenith")
-    rows = block.select("start_utc", "start_local", *sun, *{variable, "ghi"} & set(block.columns))
-    rows = rows.gather_every(max(int(_SAMPLE_S // block["duration_s"][0]), 1))
-    altitude = pl.col("solar_altitude_deg")
-    is_sunny_day = pl.col("shines").filter(altitude > 10).mean().over("date") >= _SUNNY_SHARE
-    return (
-        rows.with_columns(shines=_shines(variable), date=pl.col("start_local").dt.date())
-        .filter(
-            is_sunny_day,
-            pl.col("shines").is_not_null(),
-            altitude.is_between(_LOWEST_DEG[variable], _HIGHEST_DEG),
-        )
-        .group_by(
-            "date",
-            azimuth_deg=pl.col("solar_azimuth_deg") % 360 // AZIMUTH_STEP_DEG * AZIMUTH_STEP_DEG,
-            altitude_deg=altitude // ALTITUDE_STEP_DEG * ALTITUDE_STEP_DEG,
-        )
-        .agg(pl.min("start_utc"), pl.max("shines"))
-        .group_by("azimuth_deg", "altitude_deg")
-        .agg(
-            pl.min("start_utc"),
-            end_utc=pl.max("start_utc"),
-            days=pl.len(),
-            days_hidden=(~pl.col("shines")).sum(),
-        )
-        .with_columns(variable=pl.lit(variable))
-        .sort("azimuth_deg", "altitude_deg")
-    )
+    shines, altitude = _shines(variable), pl.col("solar_altitude_deg")
+    names = {"start_utc", "start_local", "solar_altitude_deg", "solar_azimuth_deg", *shines.meta.root_names()}
+    rows = block[list(names)][np.arange(0, block.height, max(int(_SAMPLE_S // block["duration_s"][0]), 1))]
+    column, row = pl.col("solar_azimuth_deg") % 360 // AZIMUTH_STEP_DEG, altitude // ALTITUDE_STEP_DEG
+    is_low = altitude.is_between(_LOWEST_DEG[variable], _HIGHEST_DEG)
+    rows = rows.with_columns(shines=shines, cell=column * _ROWS + row, is_high=altitude > 10, is_low=is_low)
+    rows = rows.drop_nulls("shines")
+    shining, is_high, day = rows["shines"].to_numpy(), rows["is_high"].to_numpy(), local_days(rows)
+    day -= day[:1]
+    with np.errstate(invalid="ignore"):
+        is_sunny = np.bincount(day, shining & is_high) / np.bincount(day, is_high) >= _SUNNY_SHARE
+    at = np.flatnonzero(is_sunny[day] & rows["is_low"].to_numpy())
+    at = at[rows["cell"].to_numpy()[at].astype(np.int16).argsort(kind="stable")]
+    cell = rows["cell"].to_numpy()[at]
+    crossings = run_starts(cell, day[at])
+    firsts, start = run_starts(cell[crossings]), rows["start_utc"].to_numpy()[at[crossings]]
+    is_hidden = ~np.logical_or.reduceat(shining[at], crossings)
+    return frame_of(
+        azimuth_deg=cell[crossings[firsts]] // _ROWS * AZIMUTH_STEP_DEG,
+        altitude_deg=cell[crossings[firsts]] % _ROWS * ALTITUDE_STEP_DEG,
+        start_utc=start[firsts],
+        end_utc=np.maximum.reduceat(start, firsts),
+        days=np.diff(firsts, append=crossings.size).astype(np.uint32),
+        days_hidden=np.add.reduceat(is_hidden, firsts, dtype=np.uint32),
+    ).with_columns(variable=pl.lit(variable))
 
 
 def _shines(variable: str) -> pl.Expr:
@@ -69,7 +70,9 @@ def _shines(variable: str) -> pl.Expr:
         return pl.col("dni") > 30
     if variable == "dhi":
         return pl.col("ghi") - pl.col("dhi") > 5 + 50 * pl.col("cos_zenith")
-    return pl.col("ghi") > 0.5 * KT_PRIME_OF_ONE
+    return pl.col("ghi") > 0.5 * kt_prime_of_one(
+        pl.col("extraterrestrial_w_m2"), pl.col("solar_altitude_deg")
+    )
 
 
 def find_obstacles(cells: pl.DataFrame) -> pl.DataFrame:

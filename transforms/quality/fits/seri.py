@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from heliobase.config.constants import COMPONENTS
 from heliobase.transforms.geometry import Floats
+from heliobase.transforms.quality.arguments.means import arrays_of
 from heliobase.transforms.quality.fits.seri_curves import AIR_MASSES, SIDE, Boundary, fit_boundaries
 from heliobase.transforms.quality.verdicts import Blocks
 
@@ -37,7 +38,8 @@ def with_seri_flags(flagged: Blocks, valid: Blocks) -> tuple[Blocks, dict[str, p
     """The blocks with `seri_flag:<component>`; and the tables `seri_boundaries` and `seri_curves`."""
     blocks, limits, curves = dict(flagged), list[pl.DataFrame](), list[pl.DataFrame]()
     for kind, block in flagged.items():
-        values = {name: block[name].to_numpy() for name in COMPONENTS if name in block}
+        names = [name for name in COMPONENTS if name in block]
+        values = dict(zip(names, arrays_of(block, *names), strict=True))
         if values and kind.rows == "dark":
             flags = {name: _judge(of, -_ZERO_W_M2, _ZERO_W_M2) for name, of in values.items()}
         elif values and kind.rows == "sunlit":
@@ -98,15 +100,13 @@ def _compared(
     is_impossible = has_t & has_n & (kn - kt >= 5)
     is_compared = ((has_t & has_n) | (has_d & (has_t | has_n))) & ~is_impossible
     residual = np.where(has_t & has_n & has_d, np.clip(kn + kd - kt, -_FARTHEST, _FARTHEST), _ONLY_TWO)
-    outside = _outside(np.where(has_t, kt, kn + kd), np.where(has_n, kn, kt - kd), cell, boundaries)
-    place = ((residual + _FARTHEST) * (2 * _FARTHEST + 1) + outside + _FARTHEST).astype(np.intp)
-    compared = {
-        name: np.where(is_its & is_compared, _codes(name).take(place), flags[name])
-        for name, is_its in zip(COMPONENTS, stands, strict=True)
-    }
+    points = _points(cell, np.where(has_n, kn, kt - kd), np.where(has_t, kt, kn + kd)) * is_compared
+    place = (residual + _FARTHEST) * (2 * _FARTHEST + 1) + _outside(points, boundaries) + np.intp(_FARTHEST)
+    for name, is_its in zip(COMPONENTS, stands, strict=True):
+        np.copyto(flags[name], _codes(name).take(place), where=is_its & is_compared)
     for name in ("ghi", "dni"):
-        compared[name][is_impossible] = 93 + np.minimum((kn - kt)[is_impossible] // 5, 4)
-    return compared
+        flags[name][is_impossible] = 93 + np.minimum((kn - kt)[is_impossible] // 5, 4)
+    return flags
 
 
 @functools.cache
@@ -121,25 +121,29 @@ def _codes(component: str) -> Codes:
     return np.where(residual == _ONLY_TWO, of_two, of_three).astype(np.uint8)
 
 
-def _outside(kt: Percents, kn: Percents, cell: Places, boundaries: list[Boundary]) -> NDArray[np.int8]:
+def _points(cell: Places, kn: Percents, kt: Percents) -> Places:
+    """Their places in a table by cell, Kn and Kt."""
+    return cell * SIDE**2 + (np.clip(kn, 0, SIDE - 1) * SIDE + np.clip(kt, 0, SIDE - 1))
+
+
+def _outside(points: Places, boundaries: list[Boundary]) -> NDArray[np.int8]:
     """Whole percent from each point to its region: negative left of it or above, positive to its right."""
-    place = cell * SIDE**2 + (np.clip(kn, 0, SIDE - 1) * SIDE + np.clip(kt, 0, SIDE - 1))
-    table = np.zeros((len(boundaries), SIDE, SIDE), np.int8)
-    table.reshape(-1)[place] = 1
-    for distances, boundary in zip(table, boundaries, strict=True):
-        left, right = boundary.edges
-        row, column = np.divmod(np.flatnonzero(distances.view(bool)), SIDE)
-        nearest = np.minimum(row, left.size - 1)
-        is_right = (column > right[nearest]) & (row == nearest)
-        is_out = is_right | (column < left[nearest]) | (row > nearest)
-        distances[row, column] = 0
-        row, column = row[is_out, None], column[is_out, None]
-        sideways = np.maximum(np.maximum(left - column, column - right), 0)
-        distance = np.sqrt((sideways**2 + (row - np.arange(left.size)) ** 2).min(axis=1))
-        distances[row[:, 0], column[:, 0]] = np.minimum(distance, _FARTHEST) * np.where(
-            is_right[is_out], 1, -1
-        )
-    return table.take(place)
+    table = np.zeros(len(boundaries) * SIDE**2, np.int8)
+    table[points] = 1
+    taken = np.flatnonzero(table.view(bool))
+    cell, kn, kt = np.unravel_index(taken, (len(boundaries), SIDE, SIDE))
+    left, right = np.hstack([boundary.edges for boundary in boundaries])
+    ends = np.cumsum([0, *(boundary.edges.shape[1] for boundary in boundaries)])
+    bottom, top = ends[cell], ends[cell + 1] - 1
+    row = bottom + kn
+    is_right = (row <= top) & (kt > right.take(row, mode="clip"))
+    out = np.flatnonzero(is_right | (row > top) | (kt < left.take(row, mode="clip")))
+    near = np.clip(row[out] + np.arange(-_FARTHEST, _FARTHEST + 1)[:, None], bottom[out], top[out])
+    sideways = np.maximum(np.maximum(left[near] - kt[out], kt[out] - right[near]), 0)
+    distance = np.sqrt((sideways**2 + (near - row[out]) ** 2).min(axis=0))
+    table[taken] = 0
+    table[taken[out]] = np.minimum(distance, _FARTHEST) * np.where(is_right[out], 1, -1)
+    return table.take(points)
 
 
 def _cells(block: pl.DataFrame) -> tuple[Places, pl.DataFrame]:
@@ -152,23 +156,24 @@ def _cells(block: pl.DataFrame) -> tuple[Places, pl.DataFrame]:
 
 
 def _fit(indices: dict[str, Floats], valid: pl.DataFrame, cell: Places, cells: int) -> list[Boundary]:
-    kt, kn, kd = (
-        np.where(valid[name].is_null().to_numpy(), np.nan, index) if name in valid else index
-        for name, index in indices.items()
-    )
-    kt, kn = np.where(np.isnan(kt), kn + kd, kt), np.where(np.isnan(kn), kt - kd, kn)
+    kt, kn, kd = kept = [index.copy() for index in indices.values()]
+    for name, index in zip(indices, kept, strict=True):
+        if name in valid and valid[name].has_nulls():
+            index[valid[name].is_null().arg_true().to_numpy()] = np.nan
+    np.add(kn, kd, out=kt, where=np.isnan(kt))
+    np.subtract(kt, kd, out=kn, where=np.isnan(kn))
     has_kt = (valid["solar_altitude_deg"].to_numpy() >= _LOW_SUN_DEG) & (kt > 0) & (kt < SIDE - 1)
     is_pair, column = has_kt & (kn > -0.5) & (kn < np.minimum(kt, 100)), _whole(kt)
     kt_counts = np.bincount((cell * SIDE + column)[has_kt], minlength=cells * SIDE)
-    pairs = np.bincount((cell * SIDE**2 + (_whole(kn) * SIDE + column))[is_pair], minlength=cells * SIDE**2)
+    pairs = np.bincount(_points(cell, _whole(kn), column)[is_pair], minlength=cells * SIDE**2)
     return fit_boundaries(pairs.reshape(-1, 3, SIDE, SIDE), kt_counts.reshape(-1, 3, SIDE))
 
 
 def _tables(keys: pl.DataFrame, boundaries: list[Boundary]) -> tuple[pl.DataFrame, pl.DataFrame]:
     fields = (*Boundary.__dataclass_fields__, "kd_max")
     limits = pl.DataFrame({name: [getattr(boundary, name) for boundary in boundaries] for name in fields})
-    sizes = [boundary.edges[0].size for boundary in boundaries]
-    left, right = (np.concatenate([b.edges[side] for b in boundaries]).round(2) / 100 for side in (0, 1))
+    sizes = [boundary.edges.shape[1] for boundary in boundaries]
+    left, right = np.hstack([boundary.edges for boundary in boundaries]).round(2) / 100
     curves = keys[np.repeat(np.arange(keys.height), sizes)].with_columns(
         kn=np.concatenate([np.arange(size) for size in sizes]) / 100, kt_left=left, kt_right=right
     )
@@ -178,9 +183,7 @@ def _tables(keys: pl.DataFrame, boundaries: list[Boundary]) -> tuple[pl.DataFram
 def percentages(values: dict[str, Floats], sun: pl.DataFrame) -> dict[str, Floats]:
     """Kt, Kn and Kd in percent, by the name of their component; NaN where it is not measured."""
     return {
-        name: np.clip(values[name], -1e6, 1e6).astype(np.float32)
-        * 100
-        / np.maximum(sun[top].to_numpy(), 1e-6)
+        name: values[name].clip(-1e6, 1e6).astype(np.float32) * 100 / sun[top].to_numpy().clip(1e-6, 1e6)
         if name in values
         else np.full(sun.height, np.nan, np.float32)
         for name, top in _TOPS.items()
@@ -188,7 +191,7 @@ def percentages(values: dict[str, Floats], sun: pl.DataFrame) -> dict[str, Float
 
 
 def _whole(percent: Floats) -> Percents:
-    return np.rint(np.fmin(np.fmax(percent, -SIDE), SIDE)).astype(np.int16)
+    return np.rint(np.fmax(percent.clip(-SIDE, SIDE), -SIDE)).astype(np.int16)
 
 
 def _judge(values: Floats, lowest: float, highest: float | Floats) -> Codes:

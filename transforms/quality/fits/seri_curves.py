@@ -40,6 +40,7 @@ _KD_BASE = (19, 22, 24, 28, 32)
 _POSITIONS, _POSITION_STEP = 20, 2.5
 _KT_DROP, _KN_DROP = np.array([0, 2.5, 10]), np.array([0, 5, 15])
 
+_LEFT_FROM_KN = 3  # with less beam, any low Kt is possible
 _LEAST_POINTS = 50
 _TRIM = 0.005  # the share of points beyond each edge that is taken for outliers
 
@@ -62,24 +63,23 @@ class Boundary:
         return _KD_BASE[self.right_shape - 1] + _POSITION_STEP * (self.right_position + 3)
 
     @functools.cached_property
-    def edges(self) -> tuple[Floats, Floats]:
-        """The lowest and highest Kt for each Kn from 0 to `kn_max`."""
-        rows = int(self.kn_max) + 1
-        left = curves("left")[self.left_shape - 1, self.left_position - 1, :rows]
-        right = curves("right")[self.right_shape - 1, self.right_position - 1, :rows]
-        return np.where(np.arange(rows) <= 2, 0, np.minimum(left, self.kt_max)), np.minimum(
-            right, self.kt_max
-        )
+    def edges(self) -> Floats:
+        """The lowest Kt for each Kn from 0 to `kn_max`, above the highest."""
+        left = curves("left")[:, self.left_shape - 1, self.left_position - 1]
+        right = curves("right")[:, self.right_shape - 1, self.right_position - 1]
+        edges = np.minimum([left, right], self.kt_max)
+        edges[0, :_LEFT_FROM_KN] = 0
+        return edges[:, : int(self.kn_max) + 1]
 
 
 @functools.cache
 def curves(side: Side) -> Floats:
-    """Kt by shape, position and Kn; infinite where Kn is past the curve's asymptote."""
-    a, p, q = np.array(_SHAPES[side]).T[:, :, None, None]
-    kn = np.maximum(np.arange(SIDE), 1) / 100
+    """Kt by Kn, shape and position; infinite where Kn is past the curve's asymptote."""
+    a, p, q = np.array(_SHAPES[side]).T[:, :, None]
+    kn = np.maximum(np.arange(SIDE), 1)[:, None, None] / 100
     with np.errstate(divide="ignore"):
         kt = 100 * (p - q * np.log(np.maximum(np.log(a / kn), 0)))
-    return np.maximum(kt + _POSITION_STEP * np.arange(_POSITIONS)[:, None], 1)
+    return np.maximum(kt + _POSITION_STEP * np.arange(_POSITIONS), 1)
 
 
 def fit_boundaries(pairs: np.ndarray, kt_counts: np.ndarray) -> list[Boundary]:
@@ -108,9 +108,11 @@ def _fit_month(month: int, pairs: np.ndarray, kt_counts: np.ndarray, kn_counts: 
         if name is None:
             boundaries.append(Boundary(*maxima))
         else:
-            counts = pairs[spans[name], group].sum(axis=0)
-            left, right = _best_curve("left", counts, maxima[0]), _best_curve("right", counts, maxima[0])
-            boundaries.append(Boundary(*maxima, *left, *right, name, int(counts.sum())))
+            kn = np.flatnonzero(kn_counts[spans[name], group].any(axis=0))
+            running = pairs[spans[name], group, kn].sum(axis=0).cumsum(axis=1)
+            left = _best_curve("left", kn[kn >= _LEFT_FROM_KN], running[kn >= _LEFT_FROM_KN], maxima[0])
+            right = _best_curve("right", kn, running, maxima[0])
+            boundaries.append(Boundary(*maxima, *left, *right, name, int(running[:, -1].sum())))
     return boundaries
 
 
@@ -122,7 +124,7 @@ def _highest(counts: np.ndarray, spans: dict[str, slice], drops: Floats, default
     for span in spans.values():
         pooled = counts[span].sum(axis=0)
         if pooled[:, 50:].sum() >= _LEAST_POINTS:
-            return float(np.max(_quantile(pooled, 0.999) + drops))
+            return float(np.max(_quantile(pooled.cumsum(axis=1), 0.999) + drops))
     return default
 
 
@@ -132,29 +134,22 @@ def _traces_a_curve(kn_counts: np.ndarray) -> bool:
     return bool(thirds.sum() >= _LEAST_POINTS and thirds.min() >= _LEAST_POINTS / 5)
 
 
-def _best_curve(side: Side, counts: np.ndarray, kt_max: float) -> tuple[int, int]:
+def _best_curve(side: Side, kn: np.ndarray, running: np.ndarray, kt_max: float) -> tuple[int, int]:
     """The shape and position that QCFIT would pick, on edges that are quantiles and not extremes.
 
     Its score is the curve's relative distance from the edge plus the share of points left outside.
+    `running` has a row for each `kn`, of the points up to each Kt.
     """
-    rows = np.flatnonzero(counts.any(axis=1))
-    rows = rows[rows > 2] if side == "left" else rows
-    counts, candidates = counts[rows], np.minimum(curves(side)[:, :, rows], kt_max)
-    edge = _quantile(counts, _TRIM if side == "left" else 1 - _TRIM)
-    below = np.zeros((rows.size, SIDE + 1), np.intp)
-    counts.cumsum(axis=1, out=below[:, 1:])
-    if side == "left":
-        outside = below[np.arange(rows.size), np.minimum(np.ceil(candidates).astype(np.intp), SIDE)]
-    else:
-        outside = below[:, -1] - below[np.arange(rows.size), np.minimum(candidates.astype(np.intp) + 1, SIDE)]
-    score = (
-        np.abs(candidates - edge).sum(axis=2) / candidates.sum(axis=2) + outside.sum(axis=2) / counts.sum()
-    )
-    shape, position = np.unravel_index(score.argmin(), score.shape)
-    return int(shape) + 1, int(position) + 1
+    candidates, points = np.minimum(curves(side)[kn], kt_max).reshape(kn.size, -1), running[:, -1].sum()
+    edge = _quantile(running, _TRIM if side == "left" else 1 - _TRIM).astype(float)[:, None]
+    last = np.minimum(np.ceil(candidates) - 1 if side == "left" else candidates, SIDE - 1).astype(np.intp)
+    before = running.take(last + SIDE * np.arange(kn.size)[:, None]).sum(axis=0)
+    outside = before if side == "left" else points - before
+    score = np.abs(candidates - edge).sum(axis=0) / candidates.sum(axis=0) + outside / points
+    shape, position = divmod(int(score.argmin()), _POSITIONS)
+    return shape + 1, position + 1
 
 
-def _quantile(counts: np.ndarray, share: float) -> np.ndarray:
-    """The column at which each row of counts reaches that share of its total."""
-    running = counts.cumsum(axis=1)
-    return (running < share * running[:, -1:]).sum(axis=1)
+def _quantile(running: np.ndarray, share: float) -> np.ndarray:
+    """The column at which each row of running counts reaches that share of its total."""
+    return (running >= np.ceil(share * running[:, -1:]).astype(running.dtype)).argmax(axis=1)

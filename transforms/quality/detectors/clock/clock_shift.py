@@ -1,7 +1,6 @@
 """A logger's clock, checked against the sun or against another logger."""
 
 import numpy as np
-import polars as pl
 
 from heliobase.config import Station
 from heliobase.transforms.quality.detectors import detector
@@ -16,7 +15,7 @@ from heliobase.transforms.quality.detectors.clock.daylight import (
 from heliobase.transforms.quality.detectors.clock.lags import offsets_from_peer
 from heliobase.transforms.quality.detectors.clock.loggers import Logger
 from heliobase.transforms.quality.detectors.clock.shifts import Shift, find_shifts
-from heliobase.transforms.quality.spells import gathered
+from heliobase.transforms.quality.spells import Spell
 
 
 @detector("sensor", ["ghi", "dni", "dhi", "poa"], applies_to=["sunlit", "dark"])
@@ -27,7 +26,7 @@ def clock_shift(
     minutes: float = 15,
     least_minutes: float = 7,
     least_days: float = 3,
-) -> pl.DataFrame:
+) -> list[Spell]:
     """The logger's clock is off, so the reading is set against the wrong sun. A shift is reported from
     `least_minutes`, plus a twentieth of the interval, and fails readings from `minutes`."""
     peers: list[tuple[Trace, list[Shift]]] = []
@@ -59,7 +58,7 @@ def clock_shift(
                 )
                 for shift in shifts
             ]
-    return gathered(spells)
+    return spells
 
 
 def _borne_out(shifts: list[Shift], logger: Logger, station: Station) -> list[Shift]:

@@ -121,9 +121,13 @@ def _cells(solar_s: Floats, values: Floats, cell_s: float) -> tuple[Floats, Floa
     firsts = run_starts(np.floor(solar_s / cell_s))
     counts = np.diff(firsts, append=values.size)
     time_s = np.add.reduceat(solar_s, firsts) / counts
-    days, of_day_s = np.divmod(time_s, DAY_S)
-    day = days[run_starts(days)]
-    at = day.searchsorted(days), (of_day_s // cell_s).astype(np.intp)
+    days = np.floor(time_s / DAY_S)
+    of_day_s, midnights = time_s - days * DAY_S, run_starts(days)
+    day = days[midnights]
+    at = (
+        np.repeat(np.arange(day.size), np.diff(midnights, append=days.size)),
+        (of_day_s / cell_s).astype(np.intp),
+    )
     minute, light = np.full((2, day.size, int(np.ceil(DAY_S / cell_s))), np.nan, np.float32)
     minute[at], light[at] = of_day_s / 60, np.add.reduceat(values, firsts) / counts
     return day, minute, light
@@ -139,16 +143,14 @@ def _noons(day: Floats, station: Station) -> tuple[Floats, Floats]:
 
 def _clear_days(declination: Floats, latitude: float, cell_s: float) -> tuple[Floats, Floats]:
     """The shape of a clear day, with its twilight, from noon to noon as means over a cell; and its length."""
-    half = round(cell_s / 60 / _TABLE_STEP_MIN / 2)
-    angle = np.arange(-half, _DAY_MIN // _TABLE_STEP_MIN + half + 1) * (
-        2 * np.pi * _TABLE_STEP_MIN / _DAY_MIN
-    )
+    steps, half = _DAY_MIN // _TABLE_STEP_MIN, round(cell_s / 60 / _TABLE_STEP_MIN / 2)
     level = (np.sin(np.radians(latitude)) * np.sin(declination)).astype(np.float32)[:, None]
     swing = (np.cos(np.radians(latitude)) * np.cos(declination)).astype(np.float32)[:, None]
-    cos_zenith = level + swing * np.cos(angle - np.pi * _TABLE_STEP_MIN / _DAY_MIN, dtype=np.float32)
+    cos_zenith = level + swing * np.cos((np.arange(steps // 2) + 0.5) * (2 * np.pi / steps), dtype=np.float32)
     twilight = 0.018  # its light falls by a factor e for each degree that the sun sinks
-    shape = np.log1p(np.exp(np.maximum(cos_zenith / twilight, -20))) ** 1.15
-    running = np.cumsum(shape, axis=1)
+    pm = np.exp(1.15 * np.log(np.log(1 + np.exp(np.maximum(cos_zenith / twilight, -15)))))  # quicker than **
+    am = pm[:, ::-1]
+    running = np.hstack([am[:, -half - 1 :], pm, am, pm[:, :half]]).cumsum(axis=1)
     means = (running[:, 2 * half : -1] - running[:, : -2 * half - 1]) / (2 * half)
     return means, np.arccos(np.clip(-level / swing, -1, 1))[:, 0] * (_DAY_MIN / np.pi)
 
@@ -157,29 +159,34 @@ def _slide(light: Floats, from_noon_min: Floats, clear: Floats) -> Floats:
     """The offset that makes each day's light most like the clear day's."""
     known, from_noon_min = np.nan_to_num(light), np.nan_to_num(from_noon_min)
     # The middle of the daylight is the first guess; capped, it hardly depends on cloud.
-    phase = (np.minimum(known, 30) * np.exp(2j * np.pi * from_noon_min / _DAY_MIN).astype(np.complex64)).sum(
-        axis=1
-    )
-    guess = np.angle(phase) * (_DAY_MIN / (2 * np.pi))
+    guess = _centres(np.minimum(known, 30), from_noon_min)
     place = np.rint((from_noon_min - guess[:, None]) / _TABLE_STEP_MIN).astype(np.intp) % clear.shape[1]
     scale = known.mean(axis=1) / clear.mean(axis=1)
     margin = _SEARCH_MIN.max() // _TABLE_STEP_MIN
     table = np.pad(np.log(scale[:, None] * clear + _FLOOR_W_M2), ((0, 0), (margin, margin)), mode="wrap")
-    place += margin + table.shape[1] * np.arange(len(table))[:, None]
-    rises = np.diff(np.log(light + _FLOOR_W_M2))
-    is_known, rises = ~np.isnan(rises), np.nan_to_num(rises)
+    place = (place + table.shape[1] * np.arange(len(table))[:, None]).T.copy()  # by cell and day from here on
+    rises = np.diff(np.log(light.T.copy() + _FLOOR_W_M2), axis=0)
+    is_known, rises = (~np.isnan(rises)).astype(rises.dtype), np.nan_to_num(rises)
     roughness = np.empty((_SEARCH_MIN.size, len(table)))
     for n, minutes in enumerate(_SEARCH_MIN):
-        misfit = np.abs(rises - np.diff(table.take(place - minutes // _TABLE_STEP_MIN))) * is_known
-        roughness[n] = (misfit * np.sqrt(misfit)).sum(axis=1)
+        slid = table.ravel()[margin - minutes // _TABLE_STEP_MIN :].take(place)
+        misfit = np.abs(rises - (slid[1:] - slid[:-1])) * is_known
+        roughness[n] = np.einsum("ij,ij->j", misfit, np.sqrt(misfit))
     return guess + lowest(roughness, _SEARCH_MIN)
+
+
+def _centres(light: Floats, from_noon_min: Floats) -> Floats:
+    """The middle of each day's light, in minutes from noon."""
+    angle = (from_noon_min * (2 * np.pi / _DAY_MIN)).astype(np.float32)
+    return np.arctan2(np.vecdot(light, np.sin(angle)), np.vecdot(light, np.cos(angle))) * (
+        _DAY_MIN / (2 * np.pi)
+    )
 
 
 def _cloudless_centres(light: Floats, from_noon_min: Floats, clear: Floats) -> Floats:
     """The middle of each cloudless day's light, which long means do not move; NaN on other days."""
     known, from_noon_min = np.nan_to_num(light), np.nan_to_num(from_noon_min)
-    phase = (known * np.exp(2j * np.pi * from_noon_min / _DAY_MIN)).sum(axis=1)
-    centre = np.angle(phase) * (_DAY_MIN / (2 * np.pi))
+    centre = _centres(known, from_noon_min)
     place = np.floor((from_noon_min - centre[:, None]) / _TABLE_STEP_MIN).astype(np.intp) % clear.shape[1]
     shape = np.take_along_axis(clear, place, axis=1) * ~np.isnan(light)
     total, shapes = known.sum(axis=1), np.maximum(shape, 0) ** _HAZES[:, None, None]

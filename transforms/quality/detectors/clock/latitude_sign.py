@@ -1,7 +1,6 @@
 """Days that are as long, or seasons that come, as in the other hemisphere."""
 
 from collections.abc import Iterator
-from datetime import timedelta
 
 import numpy as np
 import polars as pl
@@ -12,8 +11,8 @@ from heliobase.config.units import is_irradiance, variables_in
 from heliobase.transforms.geometry import with_sun
 from heliobase.transforms.quality.detectors import detector
 from heliobase.transforms.quality.detectors.clock.daylight import MIRRORED_SHARE, mirrored_share
-from heliobase.transforms.quality.detectors.clock.loggers import Logger
-from heliobase.transforms.quality.spells import gathered
+from heliobase.transforms.quality.detectors.clock.loggers import Logger, extents_of
+from heliobase.transforms.quality.spells import Spell
 
 _CEILINGS = {"ghi": "extraterrestrial_w_m2", "sunshine": "sunlit_s"}
 _LEAST_MONTHS, _LEAST_DAYS = 4, 15
@@ -34,20 +33,19 @@ def latitude_sign(
     *,
     least_days: float = 2,
     share: float = MIRRORED_SHARE,
-) -> pl.DataFrame:
+) -> list[Spell]:
     """Daylight lasts as in the other hemisphere, on `least_days` and on `share` of the year's days that can
     tell, or daily totals follow its seasons. The readings may be right, but all that comes from the sun is
     wrong."""
     shares = [mirrored_share(logger.daylight, least_days) for logger in loggers if logger.daylight]
     verdicts = [x >= share for x in shares if not np.isnan(x)] or list(_seasons(measurements, station))
-    if not verdicts:
-        return gathered([])
     names = [name for name in variables_in(measurements.columns) if is_irradiance(name) or name == "sunshine"]
-    return (
-        measurements.group_by("duration_s", maintain_order=True)
-        .agg(pl.min("start_utc"), end_utc=pl.max("start_utc") + timedelta(days=1))
-        .join(pl.DataFrame({"variable": names, "failed": all(verdicts)}), how="cross")
-    )
+    return [
+        {"variable": name, "duration_s": seconds, "start_utc": start, "end_utc": end, "failed": all(verdicts)}
+        for seconds, (start, end) in extents_of(measurements).items()
+        for name in names
+        if verdicts
+    ]
 
 
 def _seasons(measurements: pl.DataFrame, station: Station) -> Iterator[bool]:

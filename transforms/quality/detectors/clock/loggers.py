@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 import polars as pl
 
 from heliobase.config import Station
 from heliobase.config.units import is_irradiance, variables_in
-from heliobase.transforms.measurements import durations_of, short_intervals
+from heliobase.transforms.measurements import run_starts, short_intervals
 from heliobase.transforms.quality.detectors.clock.daylight import Daylight, Trace, daylight_of
-from heliobase.transforms.quality.spells import gathered, within
+from heliobase.transforms.quality.spells import Spell, within
 
 
 @dataclass(frozen=True)
@@ -36,10 +37,10 @@ class Logger:
         middle_s, values = (column.to_numpy() for column in rows)
         return Trace(middle_s, values, self.trace.duration_s) if rows.height else None
 
-    def spell(self, variable: str, **columns: object) -> pl.DataFrame:
+    def spell(self, variable: str, **columns: object) -> Spell:
         """A spell of one of its variables; of the whole year, unless `columns` say otherwise."""
         whose = {"variable": variable, "source": self.source, "duration_s": self.trace.duration_s}
-        return pl.DataFrame([whose | {"start_utc": self.year[0], "end_utc": self.year[1]} | columns])
+        return whose | {"start_utc": self.year[0], "end_utc": self.year[1]} | columns
 
 
 def loggers_of(measurements: pl.DataFrame, station: Station) -> list[Logger]:
@@ -47,7 +48,7 @@ def loggers_of(measurements: pl.DataFrame, station: Station) -> list[Logger]:
     names = list(filter(is_irradiance, variables_in(measurements.columns)))
     if not names or measurements.is_empty():
         return []
-    excluded = exclusion_spells(measurements, station).filter("failed")
+    excluded = exclusion_spells(measurements, station).filter("failed") if station.exclusions else None
     number = measurements["month"][0].year
     year = datetime(number, 1, 1) - station.utc_offset, datetime(number + 1, 1, 1) - station.utc_offset
     loggers = []
@@ -60,7 +61,10 @@ def loggers_of(measurements: pl.DataFrame, station: Station) -> list[Logger]:
             if own := {name: is_its for name, is_its in own.items() if is_its.any()}:
                 name = max(own, key=lambda v: (v == "ghi", v == "dhi", own[v].sum()))
                 rows = measurements.select("middle_s", name).filter(own[name])
-                if (its := excluded.filter(variable=name, duration_s=seconds)).height:
+                if (
+                    excluded is not None
+                    and (its := excluded.filter(variable=name, duration_s=seconds)).height
+                ):
                     rows = rows.filter(~within(its, rows))
                 if rows.height:
                     trace = Trace(rows["middle_s"].to_numpy(), rows[name].to_numpy(), seconds)
@@ -70,12 +74,21 @@ def loggers_of(measurements: pl.DataFrame, station: Station) -> list[Logger]:
     return sorted(loggers, key=lambda logger: logger.daylight is None)
 
 
+def extents_of(measurements: pl.DataFrame) -> dict[float, tuple[datetime, datetime]]:
+    """For each length of interval: from its first reading until a day after its last began."""
+    durations, starts = measurements["duration_s"].to_numpy(), measurements["start_utc"]
+    return {
+        float(durations[first]): (starts[first], starts[end - 1] + timedelta(days=1))
+        for first, end in pairwise([*run_starts(durations).tolist(), durations.size])
+    }
+
+
 def exclusion_spells(measurements: pl.DataFrame, station: Station) -> pl.DataFrame:
     """Each is widened by half an interval, so as to hold the middle of every reading that it touches."""
     spells, variables = [], variables_in(measurements.columns)
-    start_utc = pl.col("start_utc")
-    first, last = measurements.select(start_utc.min(), last=start_utc.max() + timedelta(days=1)).row(0)
-    for seconds in durations_of(measurements):
+    extents = extents_of(measurements)
+    for seconds in extents:
+        first, last = min(start for start, _ in extents.values()), max(end for _, end in extents.values())
         half = timedelta(seconds=seconds / 2)
         spells += [(name, seconds, first, last, False) for name in variables]
         for entry in station.exclusions:
@@ -84,6 +97,4 @@ def exclusion_spells(measurements: pl.DataFrame, station: Station) -> pl.DataFra
             spells += [
                 (name, seconds, start, end, True) for name in entry.variables or variables if start < end
             ]
-    return gathered(
-        [pl.DataFrame(spells, ["variable", "duration_s", "start_utc", "end_utc", "failed"], orient="row")]
-    )
+    return pl.DataFrame(spells, ["variable", "duration_s", "start_utc", "end_utc", "failed"], orient="row")

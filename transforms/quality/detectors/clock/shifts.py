@@ -89,11 +89,11 @@ def _runs_of_one_level(offsets: Floats, weights: Floats) -> list[np.ndarray]:
     costs = np.empty_like(misfits)
     cost = _CHANGE_COST_MIN * (levels != 0)
     for day, misfit in enumerate(misfits):
-        costs[day] = cost = np.minimum(cost, cost.min() + _CHANGE_COST_MIN) + misfit
-    path, level = np.empty(offsets.size, np.intp), cost.argmin()
+        costs[day] = cost = np.minimum(cost, cost[cost.argmin()] + _CHANGE_COST_MIN) + misfit
+    path, level = np.empty(offsets.size, np.intp), int(cost.argmin())
+    cheapest, stays = costs.argmin(axis=1), costs < costs.min(axis=1, keepdims=True) + _CHANGE_COST_MIN
     for day in reversed(range(offsets.size)):
-        cheapest = costs[day].argmin()
-        path[day] = level = level if costs[day, level] < costs[day, cheapest] + _CHANGE_COST_MIN else cheapest
+        path[day] = level = level if stays[day, level] else cheapest[day]
     return np.split(np.arange(offsets.size), np.flatnonzero(np.diff(path)) + 1)
 
 
