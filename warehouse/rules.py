@@ -82,14 +82,14 @@ def apply_rules(db: Engine, rules: Iterable[QcTest], rows: pl.DataFrame) -> dict
     db.register(tested=pl.DataFrame(used))
     query = f"select {', '.join(f'({call})::boolean as v{n}' for call, n in calls.items())} from tested"
     verdicts = list(db.connection.execute(query).fetchnumpy().values())  # Arrow would pack them into bits
-    missing = {name: rows[name].is_null().to_numpy() for name in variables if rows[name].has_nulls()}
-    return {
-        f"{rule}:{name}": _coded(verdicts[n], missing.get(name, False)) for (rule, name), n in places.items()
-    }
+    missing = {name: rows[name].is_null().arg_true().to_numpy() for name in variables}
+    return {f"{rule}:{name}": _coded(verdicts[n], missing[name]) for (rule, name), n in places.items()}
 
 
-def _coded(failed: np.ndarray, is_missing: np.ndarray | bool) -> np.ndarray:
-    return np.asarray(failed).view(np.int8) | -np.int8(np.ma.getmask(failed) | is_missing)
+def _coded(failed: np.ndarray, missing: np.ndarray) -> np.ndarray:
+    states = np.asarray(failed).view(np.int8) | -np.int8(np.ma.getmask(failed))
+    states[missing] = -1
+    return states
 
 
 def rules_for(tests: Tests, stage: str, *rows: str, variables: Sequence[str] = ()) -> list[QcTest]:
