@@ -43,9 +43,8 @@ Spell = dict[str, Any]
 def gathered(spells: Iterable[pl.DataFrame]) -> pl.DataFrame:
     """Frames that each have some of the columns, as one that has them all."""
     parts = [part for part in spells if part.height]
-    if all(part.schema == SPELL for part in parts):
-        return pl.concat(parts or [_NONE])
-    return pl.concat([_NONE, *parts], how="diagonal_relaxed")
+    is_typed = all(part.schema.items() <= SPELL.items() for part in parts)  # which is ten times quicker
+    return pl.concat([_NONE, *parts], how="diagonal" if is_typed else "diagonal_relaxed")
 
 
 def spells_of(rows: pl.DataFrame, failed: pl.DataFrame | Verdicts, **labels: object) -> pl.DataFrame:
@@ -87,10 +86,10 @@ def verdicts_of(spells: pl.DataFrame, blocks: Blocks, tests: Tests) -> dict[Kind
         found, middle_s, columns = Verdicts(), block["middle_s"].to_numpy(), set(block.columns)
 
         @functools.cache
-        def is_other(variable: str, source: str | None) -> np.ndarray:
+        def others(variable: str, source: str | None) -> np.ndarray:
             is_missing = block[variable].is_null()
-            others = is_missing | (block[f"source:{variable}"] != source) if source else is_missing
-            return others.fill_null(False).to_numpy()
+            is_other = is_missing | (block[f"source:{variable}"] != source) if source else is_missing
+            return is_other.arg_true().to_numpy()
 
         for test, variable, source, duration_s, own in groups:
             is_its = duration_s == kind.duration_s if duration_s else kind.duration_s < DAY_S
@@ -98,8 +97,7 @@ def verdicts_of(spells: pl.DataFrame, blocks: Blocks, tests: Tests) -> dict[Kind
             if is_its and variable in columns and not (kind.rows == "dark" and tests[test].spares_the_night):
                 at = np.array(own)
                 states = _states(middle_s.searchsorted(bounds_s[:, at]), failed[at], block.height)
-                if source or block[variable].has_nulls():
-                    states[is_other(variable, source)] = UNTESTED
+                states[others(variable, source)] = UNTESTED
                 name = f"{test}:{variable}"
                 found[name] = np.maximum(states, found[name]) if name in found else states
         return found
