@@ -160,7 +160,8 @@ def _with_next_hour(rows: pl.DataFrame, station: Station) -> pl.DataFrame:
     hour_us = HOUR_S * 1_000_000
     into_hour_us = rows["start_local"].to_physical().to_numpy() % hour_us
     duration_s = rows["duration_s"].to_numpy()
-    at = np.flatnonzero((into_hour_us + duration_s * 1e6 > hour_us + 0.5) & (duration_s < DAY_S))
+    at = np.flatnonzero(duration_s * 1e6 + into_hour_us > hour_us + 0.5)
+    at = at[duration_s[at] < DAY_S]
     rows = rows.with_columns(pl.lit(None, kind).alias(name) for name, kind in _NEXT_HOUR.items())
     if not at.size:
         return rows

@@ -5,15 +5,16 @@ import polars as pl
 from heliobase.config.project import CoverageSettings
 from heliobase.config.units import PLANE_PREFIX, variables_in
 from heliobase.warehouse.engine import Engine, literal
-from heliobase.warehouse.frames import constant_of
+from heliobase.warehouse.frames import constant_of, double
+from heliobase.warehouse.schemas.readings import INTERVALS
 
-_READ = {
-    "start_local": "timestamp", "duration_s": "double", "sunlit_s": "float", "cos_zenith": "float",
-    "next_hour_s": "double", "next_hour_sunlit_s": "float", "next_hour_cos_zenith": "float",
-}  # fmt: skip
+_READ = (
+    "start_local", "duration_s", "sunlit_s", "cos_zenith",
+    "next_hour_s", "next_hour_sunlit_s", "next_hour_cos_zenith",
+)  # fmt: skip
 _NO_READINGS = (
     "select 0::utinyint as station, '' as variable, null::double as value, "
-    f"{', '.join(f'null::{kind} as {name}' for name, kind in _READ.items())} limit 0"
+    f"{', '.join(f'null::{c.type} as {c.name}' for c in INTERVALS.columns if c.name in _READ)} limit 0"
 )
 _OF_DAYS = (
     "logged_days", "sun_hours", "sun_days", "smn_sources", "smn_daily", "spells", "qc_tests",
@@ -21,18 +22,22 @@ _OF_DAYS = (
 )  # fmt: skip
 _OF_MONTHS = ("daily", "sun_days", "blamed_periods", "month_readings")
 _IS_PLANE = pl.col("variable").str.starts_with(PLANE_PREFIX)
-_STEPS = {
-    "hour_radiation": "internal.hour_radiation('irradiance', hour_coverage := $hour)",
-    "hour_weather": "internal.hour_weather('weather')",
-    "hourly": "internal.hourly_from('hour_radiation', 'hour_weather', hour_coverage := $hour)",
-    "whole": "internal.day_readings('whole_days')",
-    "smn": "internal.smn_days()",
-    "day_radiation": "internal.day_radiation('hourly', 'hour_radiation', 'whole', day_coverage := $day)",
-    "day_weather": "internal.day_weather('hour_weather', 'hour_radiation', 'whole', 'smn', "
-    "day_coverage := $day)",
-    "daily": "internal.daily_from('hourly', 'day_radiation', 'day_weather')",
-}
-"""`daily_of`, in sql/queries/aggregates.sql, chains the same as one query. A run keeps each as a table."""
+_STEPS = """
+create temp table hour_radiation as from internal.hour_radiation('irradiance', hour_coverage := {hour});
+create temp table hour_weather as from internal.hour_weather('weather');
+create temp table hourly as
+from internal.hourly_from('hour_radiation', 'hour_weather', hour_coverage := {hour});
+create temp table whole as from internal.day_readings('whole_days');
+create temp table day_radiation as
+from internal.day_radiation('hourly', 'hour_radiation', 'whole', day_coverage := {day});
+create temp table daily as
+with smn as (from internal.smn_days()),
+day_weather as (
+    from internal.day_weather('hour_weather', 'hour_radiation', 'whole', 'smn', day_coverage := {day})
+)
+from internal.daily_from('hourly', 'day_radiation', 'day_weather')
+"""
+"""`daily_of`, in sql/queries/aggregates.sql, chains the same as one query."""
 
 
 def aggregate(
@@ -52,14 +57,12 @@ def aggregate(
             vectors = db.run("from internal.with_wind_vectors('weather')")
             db.connection.execute("drop view weather")
             db.register(weather=vectors)
-        for name, call in _STEPS.items():
-            shares = {key: share for key, share in coverage if f"${key}" in call}
-            db.connection.execute(f"create temp table {name} as from {call}", shares)
-        hourly, daily = db.run("from hourly"), db.run("from daily")
+        db.connection.execute(_STEPS.format(hour=double(coverage.hour), day=double(coverage.day)))
+        made = {name: db.run(f"from {name}") for name in ("hourly", "daily")}
+        if not any("_" in name for name in tables["logged_days"]["variable"].unique()):
+            return made
         hours, days = (db.run(f"from {x}_radiation where contains(variable, '_')") for x in ("hour", "day"))
-    return {
-        "hourly": hourly,
-        "daily": daily,
+    return made | {
         "hourly_planes": _planes(hours).sort("plane", "start_utc").rename({"w_m2": "poa_w_m2"}),
         "daily_planes": _planes(days).sort("plane", "date").rename({"mj_m2": "poa_mj_m2"}),
         "daily_sensors": days.remove(_IS_PLANE).sort("variable", "date"),

@@ -18,6 +18,12 @@ OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
 _ONE_STATION = pl.lit(0, pl.UInt8)
 """The macros group by station, and a run gives them one. A number is quicker to group by than its id."""
 
+_OPTIMIZERS = [
+    "expression_rewriter", "common_subexpressions", "filter_pushdown", "empty_result_pullup", "cte_inlining",
+    "join_order", "build_side_probe_side", "unused_columns", "column_lifetime",
+]  # fmt: skip
+"""DuckDB has some forty more. On a year's rows they take longer than they save."""
+
 _idle: list["duckdb.DuckDBPyConnection"] = []
 """The databases that are not in use, since starting one costs as much as several queries."""
 
@@ -52,7 +58,10 @@ def _new_database() -> "duckdb.DuckDBPyConnection":
     import duckdb
 
     script = "".join(["create schema internal;", *map(_without_rows, _read_by_macros()), macros()])
-    return duckdb.connect(config={**OFFLINE, "threads": 1}).execute(script)
+    database = duckdb.connect(config={**OFFLINE, "threads": 1}).execute(script)
+    known = database.execute("from duckdb_optimizers()").fetchall()
+    others = ",".join(name for (name,) in known if name not in _OPTIMIZERS)
+    return database.execute(f"set disabled_optimizers = {literal(others)}")
 
 
 class Engine:

@@ -1,5 +1,6 @@
 """Declared tables as polars sees them."""
 
+import math
 from typing import TypeVar
 
 import polars as pl
@@ -43,5 +44,11 @@ def constant_of(column: pl.Series) -> str | None:
     if kind and not column.count():
         return f"null::{kind}"
     if kind and not column.has_nulls() and column[0] == column[-1] and (column == column[0]).all():
-        return f"'{column[0]!r}'::{kind}"
+        return double(column[0]) if kind == "DOUBLE" else f"'{column[0]!r}'::{kind}"
     return None
+
+
+def double(number: float) -> str:
+    """As SQL. With an exponent it needs no cast, which DuckDB would take a while to plan."""
+    text = repr(float(number))
+    return f"'{text}'::double" if not math.isfinite(number) else text if "e" in text else f"{text}e0"

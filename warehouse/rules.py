@@ -16,7 +16,7 @@ from heliobase import sql
 from heliobase.config.qc import STAGES, QcTest, Tests
 from heliobase.config.units import kind_of, variables_in
 from heliobase.warehouse.engine import Engine
-from heliobase.warehouse.frames import constant_of
+from heliobase.warehouse.frames import constant_of, double
 
 _LIGHT = {"sunlit": "sunlit_s > 0", "dark": "sunlit_s = 0"}
 _KIND_OR_SECOND = r"regexp_replace(regexp_replace(variable, '^poa_.*', 'poa'), '^(ghi|dni|dhi)_.*', '\1_*')"
@@ -24,7 +24,9 @@ _MACRO = re.compile(r"^create or replace macro (\w+)\((.*?)\) as\s", re.DOTALL |
 
 
 def defined_rules() -> list[QcTest]:
-    return load_rules().result()
+    if (loading := load_rules()).exception():
+        load_rules.cache_clear()  # a process that serves tries again in its next run
+    return loading.result()
 
 
 @functools.cache
@@ -149,7 +151,7 @@ def _stage(tests: Tests, stage: str, rows: str) -> str:
 
 
 def _call(rule: QcTest, column: Callable[[str], str | None]) -> str:
-    thresholds = [f"{name} := {value!r}::double" for name, value in rule.thresholds.items()]
+    thresholds = [f"{name} := {double(value)}" for name, value in rule.thresholds.items()]
     return f"{rule.name}({', '.join([*(_argument(p, column) for p in rule.arguments), *thresholds])})"
 
 

@@ -57,10 +57,9 @@ def runs(block: pl.DataFrame) -> Iterator[pl.DataFrame]:
                 is_in_a_run |= (found["line_readings"] > 0) | (own[name].to_numpy() <= _FAINT_W_M2)
                 is_in_a_run |= own["solar_altitude_deg"].to_numpy() <= _LOW_SUN_DEG
             is_in_a_run[0] = True  # so that a sensor with no run passes
-            rows = own.select("place", *_SUN, name).filter(is_in_a_run)
-            yield rows.hstack(
-                [pl.Series(key, np.broadcast_to(x, own.height)[is_in_a_run]) for key, x in found.items()]
-            )
+            at = np.flatnonzero(is_in_a_run)
+            beside = {key: x[at] if isinstance(x, np.ndarray) else x for key, x in found.items()}
+            yield own["place", *_SUN, name][at].with_columns(**beside)
 
 
 def run_spells(rows: pl.DataFrame, verdicts: Verdicts, block: pl.DataFrame) -> pl.DataFrame:
