@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from heliobase.transforms.studies.fits.least_squares import Floats, Mask
-from heliobase.transforms.studies.scores.statistics import in_pieces
 
 RESAMPLES = 999
 FEWEST_BLOCKS = 6
@@ -31,27 +30,26 @@ def intervals(errors: Floats, blocks: NDArray[np.integer], is_ranked: Mask) -> d
     if len(firsts) > _MOST_BLOCKS:
         firsts = firsts[np.arange(_MOST_BLOCKS) * len(firsts) // _MOST_BLOCKS]
     by_block = np.concatenate(
-        in_pieces(lambda e: [np.add.reduceat(x, firsts, axis=1) for x in (e, e * e)], errors)
+        [np.add.reduceat(x, firsts, axis=1) for x in (errors, errors * errors)], dtype=float
     )
     sizes, draws = np.concatenate([firsts[1:], [len(blocks)]]) - firsts, _draws(len(firsts))
     means = by_block.sum(axis=1, keepdims=True) / len(blocks)
     # How far each resample's means lie from the data's own. That is small, so single precision holds it well.
     shifts = (by_block - means * sizes).astype(np.float32) @ draws
     shifts /= sizes.astype(np.float32) @ draws
-    mbe, mse = means[: len(errors), 0], means[len(errors) :]
-    rmse = np.sqrt(mse[:, 0])
-    of_mbe, of_mse = shifts[: len(errors)], shifts[len(errors) :]
-    own = rmse[:, None].astype(np.float32)
-    of_rmse = of_mse / (np.sqrt(np.abs(of_mse + own * own)) + (own + np.float32(1e-30)))
-    best = np.where(is_ranked, rmse, np.inf).argmin()
+    mbe, rmse = means[: len(errors), 0], np.sqrt(means[len(errors) :, 0])
+    of_rmse, own = shifts[len(errors) :], rmse[:, None].astype(np.float32)
+    of_rmse /= np.sqrt(np.abs(of_rmse + own * own)) + (own + np.float32(1e-30))
 
-    ordered = np.stack([of_rmse, of_mbe, of_rmse - of_rmse[best]])
-    ordered.sort()
-    widening, actual = _widening(len(firsts)), np.array([rmse, mbe, rmse - rmse[best]])
-    low = actual + widening * np.minimum(ordered[..., _TAIL - 1], 0)
-    high = actual + widening * np.maximum(ordered[..., -_TAIL], 0)
-    is_worse = np.where(is_ranked, low[2] > 1e-7 * rmse, np.nan)
-    return dict(zip(_NAMES, (np.maximum(low[0], 0), high[0], low[1], high[1], is_worse), strict=True))
+    widening, best = _widening(len(firsts)), np.where(is_ranked, rmse, np.inf).argmin()
+    margin = ((rmse - rmse[best] - 1e-7 * rmse) / widening).astype(np.float32)
+    no_worse = (of_rmse[best] - of_rmse >= margin[:, None]).sum(axis=1, dtype=np.int16)
+    is_worse = np.where(is_ranked, (margin > 0) & (no_worse < _TAIL), np.nan)
+    shifts.sort()
+    below = widening * np.minimum(shifts[:, _TAIL - 1], 0).reshape(2, -1)
+    above = widening * np.maximum(shifts[:, -_TAIL], 0).reshape(2, -1)
+    ends = np.maximum(rmse + below[1], 0), rmse + above[1], mbe + below[0], mbe + above[0]
+    return dict(zip(_NAMES, (*ends, is_worse), strict=True))
 
 
 @functools.cache

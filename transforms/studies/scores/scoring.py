@@ -1,8 +1,9 @@
 """A study's rows of `model_stats`: every model against the same observations, whole and by subset."""
 
+import functools
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -11,18 +12,29 @@ from numpy.typing import NDArray
 from heliobase.transforms.studies.fits.least_squares import Floats, Mask
 from heliobase.transforms.studies.scores.bootstrap import intervals
 from heliobase.transforms.studies.scores.ranking import RANKED_FITS, rank
-from heliobase.transforms.studies.scores.statistics import error_statistics
+from heliobase.transforms.studies.scores.statistics import distances, from_means, moments
 from heliobase.transforms.studies.study import Estimates, Study, among
 
 FEWEST_PAIRS = 3
 _AMPLE_PAIRS = {"hourly": 500, "daily": 90, "monthly": 12}
 _FEWEST_WEEKS = 10
 """With fewer, days are resampled instead."""
+_MANY_ROWS = 2000
+"""With so many, KSI, Willmott's d and the intervals are in single precision, which halves their time."""
 _COMPARISON = ("plane", "quantity", "subset")
 _UNITS = {"w_m2": "W/m2", "mj_m2": "MJ/m2"}
 
 Rows = NDArray[np.intp]
 Key = tuple[str, str]
+
+
+class _Comparison(NamedTuple):
+    plane: str | None
+    quantity: str
+    subset: str
+    keys: Sequence[Key]
+    means: Floats
+    columns: dict[str, Floats | Mask]
 
 
 def score(study: Study, estimates: Estimates) -> pl.DataFrame:
@@ -33,12 +45,7 @@ def score(study: Study, estimates: Estimates) -> pl.DataFrame:
         parts = [part for comparisons in each for part in comparisons]
     if not parts:
         return pl.DataFrame()
-    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    stats = pl.DataFrame(
-        pl.Series(name, values.tolist(), pl.String) if values.dtype == object else pl.Series(name, values)
-        for name, values in columns.items()
-    ).fill_nan(None)
-    stats = rank(stats.cast({"is_worse_than_best": pl.Boolean}), _COMPARISON)
+    stats = rank(_table(study, parts), _COMPARISON)
     stats = study.named(stats.sort(*_COMPARISON, "mean_rank", "rmse", "model", "fit", nulls_last=True))
     stats = stats.cast({"family": pl.String, "scale": pl.String, "route": pl.String})
     coarser = score(*study.summed(study, estimates)) if study.summed else pl.DataFrame()
@@ -50,7 +57,7 @@ def common_rows(has_estimate: dict[Key, Mask], ample: int) -> tuple[list[Key], M
 
     A model is left out if it would cost the others over half of their rows and leave fewer than `ample`.
     """
-    counts = {key: int(has.sum()) for key, has in has_estimate.items()}
+    counts = {key: np.count_nonzero(has) for key, has in has_estimate.items()}
     needed = max(min(max(counts.values()) / 2, ample), FEWEST_PAIRS)
     compared, common = [], np.ones_like(next(iter(has_estimate.values())))
     for key in sorted(counts, key=lambda key: (-counts[key], key)):
@@ -60,71 +67,77 @@ def common_rows(has_estimate: dict[Key, Mask], ample: int) -> tuple[list[Key], M
     return sorted(compared), common
 
 
+def _table(study: Study, parts: Sequence[_Comparison]) -> pl.DataFrame:
+    @functools.cache
+    def notes(quantity: str, model: str) -> tuple[str, str | None]:
+        unit = next((unit for end, unit in _UNITS.items() if study.quantities[quantity].endswith(end)), "1")
+        caveats = filter(None, (study.caveats.get(quantity), study.model_caveats.get(model)))
+        return unit, "; ".join(caveats) or None
+
+    names = (*_COMPARISON, "model", "fit", "unit", "caveat")
+    texts = [(*part[:3], *key, *notes(part.quantity, key[0])) for part in parts for key in part.keys]
+    numbers = from_means(np.hstack([part.means for part in parts]))
+    numbers |= {name: np.concatenate([part.columns[name] for part in parts]) for name in parts[0].columns}
+    return (
+        pl.DataFrame(list(zip(*texts, strict=True)), dict.fromkeys(names, pl.String), orient="col")
+        .hstack(pl.DataFrame(numbers, nan_to_null=True))
+        .cast({"is_worse_than_best": pl.Boolean})
+    )
+
+
 class _Scorer:
     def __init__(self, study: Study, estimates: Estimates) -> None:
         self.study, self.estimates = study, estimates
         self.block, self.day = study.rows["block"].to_numpy(), study.rows["date"].to_physical().to_numpy()
-        self.subsets = [
-            (by.labels, study.rows.select(by.index).to_series().to_numpy()) for by in study.subsets
-        ]
+        self.subsets = {"all": np.ones(study.rows.height, bool)}
+        for by in study.subsets:
+            index = study.rows.select(by.index).to_series().to_numpy()
+            self.subsets |= {label: index == i for i, label in enumerate(by.labels)}
 
-    def comparisons(self, quantity: str) -> list[dict[str, NDArray[Any]]]:
+    def comparisons(self, quantity: str) -> list[_Comparison]:
         rows, column, parts = self.study.rows, self.study.quantities[quantity], []
         observed = rows[f"observed_{quantity}"].to_numpy()
         estimated = {key: frame[column].to_numpy() for key, frame in self.estimates.items()}
-        unit = next((unit for suffix, unit in _UNITS.items() if column.endswith(suffix)), "1")
-        labels = {"quantity": quantity, "unit": unit}
         for plane in rows["plane"].unique().sort() if "plane" in self.study.keys else [None]:
             is_scored = rows["is_scored"] if plane is None else rows["is_scored"] & (rows["plane"] == plane)
             is_observed = is_scored.to_numpy() & np.isfinite(observed)
-            for subset, keys, chosen, values in self._samples(estimated, is_observed):
-                texts = labels | {"plane": plane, "subset": subset}
-                part = self._compare(subset, keys, chosen, values, observed[chosen])
-                part["caveat"] = np.array([self._caveat(quantity, model) for model, _ in keys], object)
-                parts.append(part | {name: np.full(len(keys), text, object) for name, text in texts.items()})
+            for keys, chosen, subsets in self._samples(estimated, is_observed):
+                values = np.stack([estimated[key][chosen] for key in keys])
+                found = self._compare(keys, values, observed[chosen], np.flatnonzero(chosen), subsets)
+                parts += [_Comparison(plane, quantity, *part) for part in found]
         return parts
-
-    def _caveat(self, quantity: str, model: str) -> str | None:
-        texts = (self.study.caveats.get(quantity), self.study.model_caveats.get(model))
-        return "; ".join(filter(None, texts)) or None
 
     def _samples(
         self, estimated: dict[Key, Floats], is_observed: Mask
-    ) -> Iterator[tuple[str, list[Key], Rows, Floats]]:
-        """Each subset's name, models, rows, and the estimates there."""
+    ) -> Iterator[tuple[list[Key], Mask, dict[str, Mask]]]:
+        """Models that are scored on the same rows, those rows, and the subsets of them."""
         has_estimate = {key: is_observed & np.isfinite(values) for key, values in estimated.items()}
         compared, common = common_rows(has_estimate, _AMPLE_PAIRS[self.study.scale])
         for key, has in has_estimate.items():
             if key not in compared and np.count_nonzero(has) >= FEWEST_PAIRS:
-                yield "own_rows", [key], np.flatnonzero(has), estimated[key][None, has]
-        if not compared:
-            return
-        rows = np.flatnonzero(common)
-        values = np.stack([estimated[key][rows] for key in compared])
-        yield "all", compared, rows, values
-
-        held_out = [i for i, (_, fit) in enumerate(compared) if fit != "in_sample"]
-        if 0 < len(held_out) < len(compared):
-            compared, values = [compared[i] for i in held_out], values[held_out]
-        for labels, index in self.subsets:
-            own_index = index[rows]
-            for i, label in enumerate(labels):
-                if len(within := np.flatnonzero(own_index == i)) >= FEWEST_PAIRS:
-                    yield label, compared, rows[within], values.take(within, axis=1)
+                yield [key], has, {"own_rows": has[has]}
+        if compared:
+            subsets = {label: within[common] for label, within in self.subsets.items()}
+            yield compared, common, {k: v for k, v in subsets.items() if np.count_nonzero(v) >= FEWEST_PAIRS}
 
     def _compare(
-        self, subset: str, keys: Sequence[Key], rows: Rows, estimated: Floats, observed: Floats
-    ) -> dict[str, NDArray[Any]]:
-        models, fits = (np.array(names, object) for names in zip(*keys, strict=True))
-        is_ranked = np.array([fit in RANKED_FITS and subset != "own_rows" for fit in fits])
+        self, keys: list[Key], estimated: Floats, observed: Floats, rows: Rows, subsets: dict[str, Mask]
+    ) -> Iterator[tuple[str, list[Key], Floats, dict[str, Floats | Mask]]]:
+        pooled = moments(estimated, observed, np.array(list(subsets.values())))
+        if len(rows) >= _MANY_ROWS:
+            estimated, observed = estimated.astype(np.float32), observed.astype(np.float32)
+        held_out = [i for i, (_, fit) in enumerate(keys) if fit != "in_sample"]
+        for (subset, is_within), means in zip(subsets.items(), pooled, strict=True):
+            within, own = np.flatnonzero(is_within), keys
+            values, truth = estimated.take(within, axis=1, mode="wrap"), observed[within]
+            if subset != "all" and 0 < len(held_out) < len(keys):
+                own, values, means = [keys[i] for i in held_out], values[held_out], means[:, held_out]
+            is_ranked = np.array([fit in RANKED_FITS and subset != "own_rows" for _, fit in own])
+            columns = intervals(values - truth, self._blocks(rows[within]), is_ranked)
+            columns |= {"n": np.full(len(own), len(within)), "is_ranked": is_ranked}
+            yield subset, own, np.vstack([means, distances(values, truth)]), columns
+
+    def _blocks(self, rows: Rows) -> Rows:
+        """The date of a month's row is its first day, so months stay months."""
         blocks = self.block[rows]
-        if np.count_nonzero(np.diff(blocks)) + 1 < _FEWEST_WEEKS:
-            blocks = self.day[rows]  # the date of a month's row is its first day, so months stay months
-        return {
-            "model": models,
-            "fit": fits,
-            "is_ranked": is_ranked,
-            "n": np.full(len(keys), len(rows)),
-            **error_statistics(estimated, observed),
-            **intervals(estimated - observed, blocks, is_ranked),
-        }
+        return blocks if np.count_nonzero(blocks[1:] != blocks[:-1]) + 1 >= _FEWEST_WEEKS else self.day[rows]
