@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-_ROWS_IN_CACHE = 2**15
+_ROWS_IN_CACHE = 2**16
 
 
 class Array(np.ndarray):
@@ -23,6 +23,10 @@ class Array(np.ndarray):
 
     def radians(self) -> Any:
         return self * (np.pi / 180)
+
+    def clip(self, lower_bound: float = -np.inf, upper_bound: float = np.inf) -> Any:  # type: ignore[override]
+        """numpy is twice as quick when it has both bounds."""
+        return super().clip(lower_bound, upper_bound)
 
     def __pow__(self, power: Any) -> Any:  # type: ignore[override]
         """numpy's own power is far slower than either."""

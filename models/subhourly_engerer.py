@@ -45,7 +45,7 @@ def _regime(yang5_regime: Expr) -> Expr:
 
 def enhancement(kt: Expr, clear_kt: Expr) -> Expr:
     """max(0, 1 - ktc/kt): the share of GHI that is above a clear sky's."""
-    return (kt > clear_kt) * (kt - clear_kt) / (kt + 1e-30)
+    return (kt - clear_kt).clip(0) / (kt + 1e-30)
 
 
 def _engerer(

@@ -27,14 +27,15 @@ def with_clear_sky(rows: pl.DataFrame, latitude: float, longitude: float, altitu
 
     Both are a transmittance times `extraterrestrial_w_m2`, so they are means over the interval too.
     """
-    mass = on_arrays(air_mass, {"solar_altitude_deg": rows["solar_altitude_deg"].to_numpy()})
-    days = rows["start_utc"].dt.date().rle().struct.unnest()
-    months = _monthly_turbidity(latitude, longitude)
-    by_day = np.interp(days["value"].dt.ordinal_day(), _MONTH_MIDDLES, months).astype(mass.dtype)
-    relative_pressure = (1 - altitude_m / 44331.514) ** (1 / 0.1902632)
-    ghi, beam = _ineichen(relative_pressure * mass, by_day.repeat(days["len"].to_numpy()), altitude_m)
-    top = rows["extraterrestrial_w_m2"].to_numpy()
+    mass, turbidity = _atmosphere(rows, latitude, longitude, altitude_m)
+    ghi, top = _global_share(mass, turbidity, altitude_m), rows["extraterrestrial_w_m2"].to_numpy()
+    beam = _beam_share(mass, turbidity, altitude_m, ghi)
     return rows.with_columns(clear_ghi_w_m2=ghi * top, clear_beam_w_m2=beam * top)
+
+
+def clear_kt(rows: pl.DataFrame, latitude: float, longitude: float, altitude_m: float) -> Floats:
+    """The transmittance of GHI alone."""
+    return _global_share(*_atmosphere(rows, latitude, longitude, altitude_m), altitude_m)
 
 
 def for_models(
@@ -45,14 +46,28 @@ def for_models(
     return with_clear_sky(rows, latitude, longitude, altitude_m) if is_read else rows
 
 
-def _ineichen(mass: Floats, turbidity: Floats, altitude_m: float) -> tuple[Floats, Floats]:
-    """Global and beam irradiance as shares of the extraterrestrial."""
+def _atmosphere(
+    rows: pl.DataFrame, latitude: float, longitude: float, altitude_m: float
+) -> tuple[Floats, Floats]:
+    """Absolute air mass and Linke turbidity."""
+    mass = on_arrays(air_mass, {"solar_altitude_deg": rows["solar_altitude_deg"].to_numpy()})
+    days = rows["start_utc"].dt.date().rle().struct.unnest()
+    months = _monthly_turbidity(latitude, longitude)
+    by_day = np.interp(days["value"].dt.ordinal_day(), _MONTH_MIDDLES, months).astype(mass.dtype)
+    relative_pressure = (1 - altitude_m / 44331.514) ** (1 / 0.1902632)
+    return relative_pressure * mass, by_day.repeat(days["len"].to_numpy())
+
+
+def _global_share(mass: Floats, turbidity: Floats, altitude_m: float) -> Floats:
     fh1, fh2 = math.exp(-altitude_m / 8000), math.exp(-altitude_m / 1250)
     cg1, cg2 = 5.09e-5 * altitude_m + 0.868, 3.92e-5 * altitude_m + 0.0387
-    ghi = cg1 * np.exp(-cg2 * mass * (fh1 + fh2 * (turbidity - 1)))
+    return cg1 * np.exp(-cg2 * mass * (fh1 + fh2 * (turbidity - 1)))
+
+
+def _beam_share(mass: Floats, turbidity: Floats, altitude_m: float, ghi: Floats) -> Floats:
+    fh1 = math.exp(-altitude_m / 8000)
     beam = (0.664 + 0.163 / fh1) * np.exp(-0.09 * mass * (turbidity - 1))
-    most_beam = ghi * (1 - (0.1 - 0.2 * np.exp(-turbidity)) / (0.1 + 0.882 / fh1))
-    return ghi, np.minimum(beam, most_beam)
+    return np.minimum(beam, ghi * (1 - (0.1 - 0.2 * np.exp(-turbidity)) / (0.1 + 0.882 / fh1)))
 
 
 @functools.cache

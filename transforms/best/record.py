@@ -9,11 +9,16 @@ from datetime import timedelta
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from heliobase.config import Station
-from heliobase.config.constants import HOUR_S, MINUTE_S
-from heliobase.transforms.clear_sky import with_clear_sky
+from heliobase.config.constants import DAY_S, HOUR_S, MINUTE_S
+from heliobase.transforms.clear_sky import clear_kt
+from heliobase.transforms.learned.windows import Array
 
+Integers = NDArray[np.int64]
+
+_US = 1_000_000
 _HIGHEST_KT = 2
 """At sunrise there is twilight but next to no extraterrestrial irradiance, and their ratio has no bound."""
 
@@ -22,101 +27,86 @@ RECORD_COLUMNS = ("start_utc", "duration_s", "ghi", "ghi_is_valid_alone", *_MEAN
 """What `ghi_record` reads of `intervals`, with `ghi` as `ghi_w_m2`."""
 
 
-def period_start(length_s: int, station: Station) -> pl.Expr:
-    """UTC start of the period of local time that holds a reading's middle."""
-    offset_us, length_us = station.utc_offset // timedelta(microseconds=1), length_s * 1_000_000
-    return ((_middle_us() + offset_us) // length_us * length_us - offset_us).cast(pl.Datetime("us"))
-
-
-def ghi_record(intervals: pl.DataFrame, station: Station, shortest_s: int = MINUTE_S) -> pl.DataFrame:
-    """Sound GHI readings of up to an hour, in order of time; those under `shortest_s` are averaged to it.
+def ghi_record(intervals: pl.DataFrame, station: Station) -> pl.DataFrame:
+    """Sound GHI readings of up to an hour, in order of time; those under a minute are averaged to it.
 
     | Column | Holds |
     |---|---|
-    | `hour_utc`, `day` | the hour of `hourly` and the solar day that the reading is in |
-    | `follows` | whether the row above ends where this one starts |
-    | `kt`, `hourly_kt`, `daily_kt` | clearness of the reading, of its hour and of its day |
+    | `hour_utc` | the hour of `hourly` that the reading is in |
+    | `kt`, `hourly_kt`, `daily_kt` | clearness of the reading, of its hour and of its solar day |
     | `persistence` | mean clearness of the neighbours that it touches; its own if there is none |
-    | `clear_kt`, `clear_ghi_w_m2`, `clear_beam_w_m2` | under a cloudless sky |
+    | `clear_kt`, `clear_ghi_w_m2` | under a cloudless sky |
     """
-    is_sound = intervals["ghi_is_valid_alone"] & (intervals["extraterrestrial_w_m2"] > 0)
-    readings = intervals.select("start_utc", "duration_s", pl.col(_MEANS).cast(pl.Float32))
-    readings = readings.filter(is_sound & (intervals["duration_s"] <= HOUR_S))
-    readings = _averaged(readings, station, shortest_s).rechunk()
-    middle_us = readings.select(_middle_us()).to_series()
-    if not middle_us.is_sorted():
-        readings, middle_us = readings.sort(middle_us, "duration_s"), middle_us.sort()
-    offset_us, hour_us = station.utc_offset // timedelta(microseconds=1), HOUR_S * 1_000_000
-    hour = (middle_us + offset_us) // hour_us
-    day = (middle_us + round(station.longitude / 15 * hour_us)) // (24 * hour_us)
-    ghi, extraterrestrial = readings["ghi_w_m2"].clip(0), readings["extraterrestrial_w_m2"]
-    seconds = readings["duration_s"].cast(pl.Float32)
-    energies = ghi * seconds, extraterrestrial * seconds
-    gap_us = readings["start_utc"].dt.epoch("us").diff() - readings["duration_s"].shift(1) * 1e6
-    return (
-        with_clear_sky(readings, station.latitude, station.longitude, station.altitude_m)
-        .with_columns(
-            ghi,
-            hour_utc=(hour * hour_us - offset_us).cast(pl.Datetime("us")).set_sorted(),
-            day=day.cast(pl.Int32).set_sorted(),
-            follows=(gap_us.abs() < 1e6).fill_null(False),
-            kt=(ghi / extraterrestrial).clip(0, _HIGHEST_KT),
-            clear_kt=pl.col("clear_ghi_w_m2") / extraterrestrial,
-            hourly_kt=Periods(hour).ratio(*energies),
-            daily_kt=Periods(day).ratio(*energies),
-        )
-        .rechunk()
-        .pipe(_with_persistence)
-    )
+    is_sound = pl.col("ghi_is_valid_alone") & (pl.col("extraterrestrial_w_m2") > 0)
+    readings = intervals.filter(is_sound, pl.col("duration_s") <= HOUR_S)
+    readings = _averaged(readings.select("start_utc", "duration_s", pl.col(_MEANS).cast(pl.Float32)), station)
+    readings = readings.rechunk()
+    middle_us = _middles_us(readings)
+    if (middle_us[1:] < middle_us[:-1]).any():
+        readings, middle_us = readings.sort(pl.Series(middle_us), "duration_s"), np.sort(middle_us)
+    hour_us = _period_starts_us(middle_us, HOUR_S, station)
+    solar_day = (middle_us + round(station.longitude / 15 * HOUR_S * _US)) // (DAY_S * _US)
+    ghi, top = readings["ghi_w_m2"].to_numpy().clip(0, np.inf), readings["extraterrestrial_w_m2"].to_numpy()
+    seconds = readings["duration_s"].to_numpy().astype(np.float32)
+    kt, energies = (ghi / top).clip(0, _HIGHEST_KT), (ghi * seconds, top * seconds)
+    clear = clear_kt(readings, station.latitude, station.longitude, station.altitude_m)
+    columns = {
+        "ghi_w_m2": ghi,
+        "hour_utc": pl.Series(hour_us).cast(pl.Datetime("us")),
+        "kt": kt,
+        "hourly_kt": Periods(hour_us).ratio(*energies),
+        "daily_kt": Periods(solar_day).ratio(*energies),
+        "persistence": _persistence(kt, readings),
+        "clear_kt": clear,
+        "clear_ghi_w_m2": clear * top,
+    }
+    return readings.with_columns(pl.Series(name, values) for name, values in columns.items())
 
 
-def _with_persistence(record: pl.DataFrame) -> pl.DataFrame:
-    kt, follows = record["kt"].to_numpy(), record["follows"].to_numpy().astype(np.float32)
-    precedes = np.roll(follows, -1)
-    touching = follows + precedes
-    total = follows * np.roll(kt, 1) + precedes * np.roll(kt, -1) + (touching == 0) * kt
-    return record.with_columns(persistence=total / np.maximum(touching, 1))
+def _persistence(kt: Array, readings: pl.DataFrame) -> Array:
+    gaps_us = np.diff(_starts_us(readings)) - readings["duration_s"].to_numpy()[:-1] * _US
+    touches, around = np.zeros(len(kt) + 1, np.float32), np.pad(kt, 1)
+    touches[1:-1] = np.abs(gaps_us) < _US
+    count = touches[:-1] + touches[1:]
+    return (touches[:-1] * around[:-2] + touches[1:] * around[2:] + (count == 0) * kt) / count.clip(1, 2)
 
 
 class Periods:
     """Rows in order of time, by the hour or day that they are in. Several times faster than a `group_by`."""
 
-    def __init__(self, period: pl.Series) -> None:
-        numbers = period.to_physical().to_numpy()
-        self.firsts = np.flatnonzero(np.r_[numbers.size > 0, numbers[1:] != numbers[:-1]])
-        self.sizes = np.diff(self.firsts, append=numbers.size)
+    def __init__(self, period: Integers) -> None:
+        self.firsts = np.flatnonzero(np.r_[period.size > 0, period[1:] != period[:-1]])
+        self.sizes = np.diff(self.firsts, append=period.size)
 
-    def sum(self, values: pl.Series) -> pl.Series:
-        return pl.Series(values.name, np.add.reduceat(values.to_numpy(), self.firsts))
+    def sum(self, values: Array) -> Array:
+        return np.add.reduceat(values, self.firsts)
 
-    def for_each_row(self, values: pl.Series) -> pl.Series:
-        return pl.Series(values.name, values.to_numpy().repeat(self.sizes))
-
-    def ratio(self, part: pl.Series, whole: pl.Series) -> pl.Series:
+    def ratio(self, part: Array, whole: Array) -> Array:
         """For each row, the ratio of its period's sums."""
-        return self.for_each_row(self.sum(part) / self.sum(whole))
+        return (self.sum(part) / self.sum(whole)).repeat(self.sizes)
 
 
-def before(value: pl.Expr) -> pl.Expr:
-    """The value of the row that ends where this one starts; null after a gap or the night."""
-    return pl.when("follows").then(value.shift(1))
-
-
-def after(value: pl.Expr) -> pl.Expr:
-    return pl.when(pl.col("follows").shift(-1)).then(value.shift(-1))
-
-
-def _averaged(readings: pl.DataFrame, station: Station, length_s: int) -> pl.DataFrame:
-    is_shorter = readings["duration_s"] < length_s
+def _averaged(readings: pl.DataFrame, station: Station) -> pl.DataFrame:
+    is_shorter = readings["duration_s"] < MINUTE_S
     if not is_shorter.any():
         return readings
-    means = (
-        readings.filter(is_shorter)
-        .group_by(start_utc=period_start(length_s, station), maintain_order=True)
-        .agg(pl.lit(float(length_s)).alias("duration_s"), pl.col(_MEANS).mean())
+    shorter = readings.filter(is_shorter)
+    minutes = pl.Series(_period_starts_us(_middles_us(shorter), MINUTE_S, station), dtype=pl.Datetime("us"))
+    means = shorter.group_by(start_utc=minutes, maintain_order=True).agg(
+        pl.lit(float(MINUTE_S)).alias("duration_s"), pl.col(_MEANS).mean()
     )
     return pl.concat([means, readings.filter(~is_shorter)])
 
 
-def _middle_us() -> pl.Expr:
-    return pl.col("start_utc").dt.epoch("us") + (pl.col("duration_s") * 500_000).cast(pl.Int64)
+def _period_starts_us(time_us: Integers, length_s: int, station: Station) -> Integers:
+    """UTC start of the period of local time that holds each time."""
+    offset_us, length_us = station.utc_offset // timedelta(microseconds=1), length_s * _US
+    return (time_us + offset_us) // length_us * length_us - offset_us
+
+
+def _starts_us(readings: pl.DataFrame) -> Integers:
+    return readings["start_utc"].cast(pl.Datetime("us")).to_physical().to_numpy()
+
+
+def _middles_us(readings: pl.DataFrame) -> Integers:
+    return _starts_us(readings) + (readings["duration_s"].to_numpy() * (_US / 2)).astype(np.int64)

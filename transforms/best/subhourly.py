@@ -1,9 +1,10 @@
 """The published models and the world model, which run on the logger's own interval, averaged to hours."""
 
 import functools
-import itertools
+from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from heliobase.config import Station
@@ -16,6 +17,7 @@ from heliobase.models.subhourly_engerer import engerer2
 from heliobase.models.subhourly_other import boosted_trees_world
 from heliobase.transforms.best.record import Periods
 from heliobase.transforms.learned import world
+from heliobase.transforms.learned.windows import Array
 
 _STATION_KEYS = ("climate", "yang5_regime")
 
@@ -44,21 +46,11 @@ def runnable_models(station: Station) -> list[Model]:
     return [model for model in all_models("separation", "subhourly") if not lacking_key(model, station)]
 
 
-def diffuse_fraction(model: Model, **constants: float | str | None) -> pl.Expr:
+def _diffuse_fraction(model: Model, columns: Mapping[str, Array], **constants: float | str | None) -> Array:
     """The model's `kd` for readings that share the `constants` that choose its row of coefficients."""
-    coefficients = _coefficients(model, **constants)
-    return model.bare({name: pl.lit(value, pl.Float32) for name, value in coefficients.items()}).clip(0, 1)
-
-
-def _diffuse_w_m2(model: Model, readings: pl.DataFrame, **constants: float | str | None) -> pl.Series:
-    """`diffuse_fraction` times GHI, computed faster."""
-    coefficients = Coefficients(**_coefficients(model, **constants))
-
-    def diffuse(ghi_w_m2: Any, **inputs: Any) -> Any:
-        return model.equation(coefficients, **inputs).clip(0, 1) * ghi_w_m2
-
-    names = ("ghi_w_m2", *parameters(model.equation)[1:])
-    return pl.Series(model.name, on_arrays(diffuse, {name: readings[name].to_numpy() for name in names}))
+    equation = functools.partial(model.equation, Coefficients(**_coefficients(model, **constants)))
+    kd = on_arrays(equation, {name: columns[name] for name in parameters(model.equation)[1:]})
+    return kd.clip(0, 1, out=kd)
 
 
 @functools.cache
@@ -73,15 +65,17 @@ def _coefficients(model: Model, **constants: float | str | None) -> dict[str, fl
 
 def with_hourly_kd(record: pl.DataFrame) -> pl.DataFrame:
     """Add what Engerer2 makes of the means of each reading's hour."""
-    hours = Periods(record["hour_utc"])
-    means = pl.DataFrame(
-        {name: hours.sum(record[name]) / hours.sizes for name in ("solar_time_h", "solar_altitude_deg")}
-    ).with_columns(
-        kt=record["hourly_kt"].gather(hours.firsts),
-        clear_kt=hours.sum(record["clear_ghi_w_m2"]) / hours.sum(record["extraterrestrial_w_m2"]),
-    )
-    hourly_kd = means.cast(pl.Float32).select(diffuse_fraction(engerer2, duration_s=HOUR_S)).to_series()
-    return record.with_columns(hourly_kd=hours.for_each_row(hourly_kd))
+    columns = _arrays(record)
+    hours = Periods(columns["hour_utc"])
+    means = {name: hours.sum(columns[name]) / hours.sizes for name in ("solar_time_h", "solar_altitude_deg")}
+    means["kt"] = columns["hourly_kt"][hours.firsts]
+    means["clear_kt"] = hours.sum(columns["clear_ghi_w_m2"]) / hours.sum(columns["extraterrestrial_w_m2"])
+    hourly_kd = _diffuse_fraction(engerer2, means, duration_s=HOUR_S).astype(np.float32)
+    return record.hstack([pl.Series("hourly_kd", hourly_kd.repeat(hours.sizes))])
+
+
+def _arrays(record: pl.DataFrame) -> dict[str, Any]:
+    return {column.name: column.to_physical().to_numpy() for column in record}
 
 
 def hourly_fractions(record: pl.DataFrame, station: Station) -> pl.DataFrame:
@@ -90,18 +84,21 @@ def hourly_fractions(record: pl.DataFrame, station: Station) -> pl.DataFrame:
     Under each model's name is that model's diffuse of the hour's readings, over their GHI.
     """
     keys, models = station.model_dump(include=set(_STATION_KEYS)), runnable_models(station)
-    record, lengths = with_hourly_kd(record), record["duration_s"].rle().struct["value"].unique().sort()
+    record, lengths = with_hourly_kd(record), world.lengths_s(record)
 
     def energies(duration_s: float) -> pl.DataFrame:
         readings = record.filter(duration_s=duration_s) if len(lengths) > 1 else record
-        hours = Periods(readings["hour_utc"])
-        diffuse = (_diffuse_w_m2(model, readings, duration_s=duration_s, **keys) for model in models)
-        sums = [hours.sum(power) for power in itertools.chain([readings["ghi_w_m2"]], diffuse)]
-        return (pl.DataFrame(sums).cast(pl.Float64) * duration_s).with_columns(
-            start_utc=readings["hour_utc"].gather(hours.firsts), duration_s=float(duration_s)
-        )
+        columns = _arrays(readings)
+        hours, ghi = Periods(columns["hour_utc"]), columns["ghi_w_m2"]
+        sums = {"ghi_w_m2": hours.sum(ghi)} | {
+            model.name: hours.sum(_diffuse_fraction(model, columns, duration_s=duration_s, **keys) * ghi)
+            for model in models
+        }
+        return pl.DataFrame(
+            {name: power.astype(float) * duration_s for name, power in sums.items()}
+        ).with_columns(start_utc=readings["hour_utc"].gather(hours.firsts), duration_s=float(duration_s))
 
-    hours = pl.concat(map(energies, lengths.to_list() or [HOUR_S]))
+    hours = pl.concat(map(energies, lengths or [HOUR_S]))
     if len(lengths) > 1:
         hours = hours.group_by("start_utc").agg(pl.exclude("duration_s").sum(), pl.max("duration_s"))
     kd = pl.col(*(model.name for model in models)) / pl.col("ghi_w_m2")
@@ -112,7 +109,7 @@ def with_world(
     hours: pl.DataFrame, record: pl.DataFrame, station: Station, air: pl.DataFrame
 ) -> pl.DataFrame:
     """The record's `hourly_fractions` with the world model's. `air` has the hours' `temperature_c`."""
-    if world.why_unavailable(record["duration_s"].rle().struct["value"].unique()):
+    if world.why_unavailable(world.lengths_s(record)):
         return hours
     learned = world.hourly_fractions(record, station, station.utc_offset, air)
     return hours.join(

@@ -6,6 +6,7 @@ Only GHI, the sun, the site and the air's temperature are read. A missing featur
 """
 
 import functools
+from collections.abc import Iterator
 from typing import Protocol
 
 import numpy as np
@@ -95,26 +96,25 @@ def _season_latitude(latitude: float, grid: Grid) -> Array:
 def _within_slots(index: Array, step_s: int) -> Features:
     """From each reading's index. A cloud's shadow is nearly all diffuse, and so shows how much is beam."""
     steps, known = len(index), (index == index).astype(np.float32)
-    counts = known.sum(0)
+    counts, near, far = known.sum(0), max(1, 180 // step_s), max(2, 600 // step_s)
 
-    def widened(reach: int) -> Array:
-        """With `reach` more steps from the slots before and after."""
-        places = (divmod(place, steps) for place in range(-reach, steps + reach))
-        return np.stack([shifted(index[step], -later) if later else index[step] for later, step in places])
+    def known_sum(values: Array) -> Array:
+        """Of values that are never negative."""
+        return np.fmax(values, np.zeros_like(counts)).sum(0)
 
     def average(values: Array) -> Array:
-        """Over the known readings, of values that are never negative."""
-        return ratio(np.fmax(values * known, 0).sum(0), counts)
+        return ratio(known_sum(values * known), counts)
 
-    def nearby(pick: np.ufunc, reach: int) -> Array:
-        values, width = wide[far - reach : len(wide) - far + reach], 1
-        while len(values) > steps:
-            by = min(width, len(values) - steps)
-            values, width = pick(values[:-by], values[by:]), width + by
-        return average(values)
+    def nearby(pick: np.ufunc) -> Iterator[Array]:
+        """The average of the extremes within `near` steps of each reading, and then within `far`."""
+        values, width = wide, 1
+        for reach in (near, far):
+            while by := min(width, 2 * reach + 1 - width):
+                values, width = pick(values[:-by], values[by:]), width + by
+            yield average(values[far - reach :][:steps])
 
-    near, far = max(1, 180 // step_s), max(2, 600 // step_s)
-    wide = widened(far)
+    places = (divmod(place, steps) for place in range(-far, steps + far))  # into the slots on either side
+    wide = np.stack([shifted(index[step], -later) if later else index[step] for later, step in places])
     before, after = wide[far - 1 :][:steps], wide[far + 1 :][:steps]
     step, bend = np.abs(index - before), np.abs(before + after - 2 * index)
     level = average(index)
@@ -124,16 +124,15 @@ def _within_slots(index: Array, step_s: int) -> Features:
         "median": median,
         "highest": highest,
         "sunny": average(((index - 0.55) / 0.35).clip(0, 1)),
-        "step": ratio(np.fmax(step, 0).sum(0), (step == step).sum(0, dtype=np.float32)),
+        "step": ratio(known_sum(step), (step == step).sum(0, dtype=np.float32)),
         "largest_step": np.fmax.reduce(step),
-        "bend": ratio(np.fmax(bend, 0).sum(0), (bend == bend).sum(0, dtype=np.float32)),
+        "bend": ratio(known_sum(bend), (bend == bend).sum(0, dtype=np.float32)),
         "usual_bend": quantiles(bend, (0.5,), 0)[0][0],
     }
-    for name, reach in {"near": near, "far": far}.items():
-        shadow = nearby(np.fmin, reach)
+    for name, shadow, peak in zip(("near", "far"), nearby(np.fmin), nearby(np.fmax), strict=True):
         features[f"shadow_{name}"] = shadow / (level + _DARK_INDEX)
         features[f"over_shadow_{name}"] = level - shadow
-        features[f"of_peak_{name}"] = level / (nearby(np.fmax, reach) + _DARK_INDEX)
+        features[f"of_peak_{name}"] = level / (peak + _DARK_INDEX)
     return features
 
 
@@ -227,9 +226,10 @@ def _temperatures(air: pl.DataFrame | None, grid: Grid) -> Features:
     """The day's lowest is near the dew point, and so tells of water vapour, which dims without scattering."""
     now = np.full(grid.starts_s.size, np.nan)
     if air is not None and air["temperature_c"].count():
-        starts_s, middles_s = air["start_utc"].dt.epoch("s").to_numpy(), grid.starts_s + grid.slot_s // 2
-        hour = (np.searchsorted(starts_s, middles_s, "right") - 1).clip(0)
-        is_within = (middles_s - starts_s[hour]) // HOUR_S == 0
+        starts_us = air["start_utc"].cast(pl.Datetime("us")).to_physical().to_numpy()
+        middles_us = (grid.starts_s + grid.slot_s // 2) * 1_000_000
+        hour = (np.searchsorted(starts_us, middles_us, "right") - 1).clip(0)
+        is_within = (middles_us - starts_us[hour]) // (HOUR_S * 1_000_000) == 0
         now = np.where(is_within, air["temperature_c"].cast(pl.Float32).to_numpy()[hour], np.nan)
     temperature = grid.spread(now)
     lowest, highest = (pick.reduce(temperature, 1, keepdims=True) for pick in (np.fmin, np.fmax))

@@ -44,10 +44,10 @@ class Grid:
         slot = step // self.steps
         self._firsts = _firsts(slot)
         self._counts = np.diff(self._firsts, append=slot.size)
-        day, time = np.divmod(slot[self._firsts], per_day)
+        self._days, time = np.divmod(slot[self._firsts].astype(np.intp), per_day)
         # The times of day at which it is always night are left out.
-        self.shape = (int(day[-1]) + 1, int(time.max() - time.min()) + 1)
-        self.filled = day * self.shape[1] + time - time.min()
+        self.shape = (int(self._days[-1]) + 1, int(time.max() - time.min()) + 1)
+        self.filled = self._days * self.shape[1] + time - time.min()
         self.starts_s = origin_s + slot[self._firsts].astype(np.int64) * self.slot_s
         self._step_firsts = _firsts(step)
         self._cells = (step - slot * self.steps) * math.prod(self.shape) + self.filled.astype(
@@ -69,7 +69,7 @@ class Grid:
 
     def gather(self, array: Array) -> Array:
         """The reverse of `spread`. An array of one column holds for the whole day."""
-        return array.ravel().take(self.filled if array.shape == self.shape else self.filled // self.shape[1])
+        return array.take(self.filled if array.shape == self.shape else self._days, mode="wrap")
 
     def by_step(self, values: Array) -> Array:
         """The readings' values by step within the slot, day and time. Any in one step are averaged."""

@@ -32,7 +32,7 @@ REPEATABLE = {"seed": 0, "deterministic": True, "force_col_wise": True, "num_thr
 """With these LightGBM grows the same trees whatever the machine's load."""
 
 _MISSING = -1000
-_BLOCK_BYTES = 2**21  # of the leaves' bits at a time, so that they stay in the processor's cache
+_BLOCK_BYTES = 2**22  # of the leaves' bits at a time, so that they stay in the processor's cache
 _MOST_SLOTS = 2**15
 
 

@@ -1,6 +1,7 @@
 """`boosted_trees_world`: the trees and networks that ship. docs/world-model.md is their model card."""
 
 import functools
+import itertools
 from collections.abc import Iterable, Mapping
 from datetime import timedelta
 from pathlib import Path
@@ -75,20 +76,23 @@ def beam_share(slots: Slots) -> Array:
     return shipped(ensemble_of(slots.grid.step_s)).predict(slots.features)
 
 
+def lengths_s(readings: pl.DataFrame) -> list[float]:
+    """The different lengths that the readings have, shortest first."""
+    lengths = readings["duration_s"].to_numpy()
+    return sorted({*lengths[:1].tolist(), *lengths[1:][lengths[1:] != lengths[:-1]].tolist()})
+
+
 def by_step(readings: pl.DataFrame) -> dict[int, pl.DataFrame]:
     """Sound, sunlit readings in order of time, apart for each length that they count as, shortest first."""
-    lengths = readings["duration_s"]
-    is_uniform = lengths.min() == lengths.max()
-    steps = {length: step_of(length) for length in (lengths.head(1) if is_uniform else lengths.unique())}
-    parts = {}
-    for step_s in sorted(set(steps.values())):
-        wanted = [length for length in steps if steps[length] == step_s]
-        parts[step_s] = in_order(readings if is_uniform else readings.filter(lengths.is_in(wanted)))
-    return parts
+    steps = {step_s: list(lengths) for step_s, lengths in itertools.groupby(lengths_s(readings), step_of)}
+    return {
+        step_s: in_order(readings.filter(pl.col("duration_s").is_in(lengths)) if len(steps) > 1 else readings)
+        for step_s, lengths in steps.items()
+    }
 
 
 def in_order(readings: pl.DataFrame) -> pl.DataFrame:
-    if readings["duration_s"].min() == readings["duration_s"].max() and readings["start_utc"].is_sorted():
+    if len(lengths_s(readings)) == 1 and readings["start_utc"].is_sorted():
         return readings
     return readings[np.argsort(middles_s(readings), kind="stable")]
 
