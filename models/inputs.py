@@ -5,7 +5,7 @@ A column that a frame already has is used as it is, so any of these can be suppl
 
 import functools
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from datetime import timedelta
 from typing import TypeVar
 
@@ -44,11 +44,11 @@ def derived(formula: _Derived) -> _Derived:
 def source_columns(inputs: Iterable[str], given: Iterable[str] = ()) -> list[str]:
     """The columns that these inputs come down to, but for those `given` and those that have a default."""
     given = set(given)
-    found: list[str] = []
-    for name in inputs:
-        if name not in given and name not in _DEFAULTS:
-            found += source_columns(parameters(_DERIVED[name]), given) if name in _DERIVED else [name]
-    return list(dict.fromkeys(found))
+    return [
+        name
+        for name in _in_order(inputs, given)
+        if not any(name in known for known in (given, _DEFAULTS, _DERIVED))
+    ]
 
 
 def with_inputs(frame: pl.DataFrame, inputs: Iterable[str]) -> pl.DataFrame:
@@ -56,24 +56,34 @@ def with_inputs(frame: pl.DataFrame, inputs: Iterable[str]) -> pl.DataFrame:
     inputs = list(inputs)
     if missing := source_columns(inputs, frame.columns):
         raise ValueError(f"The frame lacks {', '.join(missing)}; it has {', '.join(frame.columns)}")
-    return functools.reduce(_with_input, inputs, frame)
+    for name in _in_order(inputs, frame.columns):
+        if name not in frame.columns:
+            frame = _with_input(frame, name)
+        if (column := frame[name]).dtype.is_float() and column.is_nan().any():
+            frame = frame.with_columns(column.fill_nan(None))
+    return frame
+
+
+def _in_order(inputs: Iterable[str], given: Collection[str]) -> list[str]:
+    """The inputs and all that they are derived from, each once and after what it needs."""
+    found: list[str] = []
+    for name in inputs:
+        needs = parameters(_DERIVED[name]) if name in _DERIVED and name not in given else []
+        found += [*_in_order(needs, given), name]
+    return list(dict.fromkeys(found))
 
 
 def _with_input(frame: pl.DataFrame, name: str) -> pl.DataFrame:
-    if name in frame.columns:
-        has_nan = frame[name].dtype.is_float() and frame[name].is_nan().any()
-        return frame.with_columns(frame[name].fill_nan(None)) if has_nan else frame
     if name in _DEFAULTS:
         return frame.with_columns(pl.lit(_DEFAULTS[name], pl.Float64).alias(name))
-    needs = parameters(_DERIVED[name])
-    frame, value = functools.reduce(_with_input, needs, frame), call(_DERIVED[name]).alias(name)
+    needs, value = parameters(_DERIVED[name]), call(_DERIVED[name]).alias(name)
     time = next((frame[column] for column in needs if column in _TIME_COLUMNS), None)
     if time is not None and (time.has_nulls() or time.n_unique() < time.len()):
         raise ValueError(f"{time.name} has a repeated or missing value; give one station's rows, each once")
     if "start_utc" in needs and (frame["start_utc"].sort().diff() < timedelta(hours=1)).any():
         raise ValueError(f"{name} is defined on hourly means, and some rows are less than an hour apart")
     if time is None or time.is_sorted():
-        return frame.with_columns(value)
+        return frame.lazy().with_columns(value).collect(engine="in-memory")  # a repeated term is done once
     order = time.arg_sort()
     return frame.with_columns(frame[order].select(value).to_series().gather(order.arg_sort()))
 

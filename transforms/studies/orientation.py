@@ -6,9 +6,11 @@ little as one. Only the floor of zero on an hour's diffuse is lost, and the edge
 """
 
 import calendar
+from collections import Counter
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from heliobase.config.constants import MJ_M2_PER_W_M2, MJ_PER_KWH
 from heliobase.models.inputs import with_inputs
@@ -33,8 +35,9 @@ def orientations(hours: pl.DataFrame, albedo: float, coverage: float, dark_month
 
     `dark_months` are those of the polar night, which need no data.
     """
-    patches = _patches(hours, coverage)
-    days = dict(patches.select("month", "days").unique().iter_rows())
+    hours = hours.with_columns(covered=pl.col("share_of_sun").sum().over("date"))
+    hours = hours.filter(pl.col("covered") >= coverage - 1e-9)
+    days, patches = Counter(hours["date"].unique().dt.month()), _patches(hours)
     known = {month for month, count in days.items() if count >= FEWEST_DAYS} | dark_months
     tilt, azimuth = (
         grid.ravel().astype(np.float64)
@@ -47,31 +50,30 @@ def orientations(hours: pl.DataFrame, albedo: float, coverage: float, dark_month
     lengths = {month: calendar.monthrange(2001, month)[1] for month in PERIODS["year"]}
     totals = {}
     for month in known:
-        terms = patches.filter(month=month).select(_TERMS).to_numpy()
-        from_sun = np.einsum("pi,ig->pg", terms[:, :3], normals).clip(0).sum(axis=0)
-        totals[month] = (from_sun + np.einsum("i,ig->g", terms[:, 3:].sum(axis=0), views)) * lengths[month]
+        terms = patches[patches[:, 0] == month, 1:] * lengths[month] / max(days[month], 1)
+        from_sun = np.einsum("pi,ig->pg", terms[:, :3], normals).clip(0, np.inf).sum(axis=0)
+        totals[month] = from_sun + np.einsum("i,ig->g", terms[:, 3:].sum(axis=0), views)
 
     frames = []
     for period, months in PERIODS.items():
         if set(months) <= known and not set(months) <= dark_months:
             total = np.sum([totals[month] for month in months], axis=0)
-            grid = pl.DataFrame({"tilt_deg": tilt, "azimuth_deg": azimuth}).with_columns(
-                period=pl.lit(period),
-                poa_mj_m2=total / sum(lengths[month] for month in months),
-                total_kwh_m2=total / MJ_PER_KWH,
-                share_of_best=total / total.max() if total.max() > 0 else None,
-                is_best=np.arange(len(total)) == total.round(9).argmax(),
-                days=sum(days.get(month, 0) for month in months),
-            )
-            frames.append(grid)
+            grid = {
+                "tilt_deg": tilt,
+                "azimuth_deg": azimuth,
+                "period": period,
+                "poa_mj_m2": total / sum(lengths[month] for month in months),
+                "total_kwh_m2": total / MJ_PER_KWH,
+                "share_of_best": total / total.max() if total.max() > 0 else None,
+                "is_best": np.arange(len(total)) == total.round(9).argmax(),
+                "days": sum(days[month] for month in months),
+            }
+            frames.append(pl.DataFrame(grid))
     return pl.concat(frames, how="vertical_relaxed") if frames else pl.DataFrame()
 
 
-def _patches(hours: pl.DataFrame, coverage: float) -> pl.DataFrame:
-    """What each patch of sky adds to the mean day of each calendar month, in MJ/m2."""
-    covered = pl.col("share_of_sun").sum().over("date")
-    hours = hours.with_columns(covered=covered, month=pl.col("date").dt.month())
-    hours = hours.filter(pl.col("covered") >= coverage - 1e-9)
+def _patches(hours: pl.DataFrame) -> NDArray[np.float64]:
+    """A row for each calendar month and patch of sky: the month, and its hours' `_TERMS` in MJ/m2."""
     hours = with_inputs(hours, ["sky_clearness_bin", "sky_brightness", "sin_altitude"])
     terms = Coefficients(**perez_1990.terms())
     f1, f2 = perez_brightening(terms, pl.col("sky_brightness"), pl.col("zenith_rad"))
@@ -84,7 +86,8 @@ def _patches(hours: pl.DataFrame, coverage: float) -> pl.DataFrame:
     dhi, sine = pl.col("dhi_w_m2"), pl.col("sin_altitude")
     altitude, azimuth = pl.col("solar_altitude_deg"), pl.col("solar_azimuth_deg")
     from_sun = pl.col("dni_w_m2") + dhi * f1 / sine.clip(PEREZ_MIN_COS_ZENITH)
-    level = from_sun * altitude.radians().cos()
+    level = from_sun * (1 - sine**2).sqrt()
+    patch = (altitude // STEP_DEG * 360 + azimuth // STEP_DEG).cast(pl.Int32)
     return (
         hours.lazy()
         .with_columns(
@@ -93,12 +96,13 @@ def _patches(hours: pl.DataFrame, coverage: float) -> pl.DataFrame:
             up=from_sun * sine,
             dome=dhi * (1 - f1),
             horizon=dhi * f2,
-            days=pl.col("date").n_unique().over("month"),
         )
-        .with_columns(pl.col(_TERMS) * MJ_M2_PER_W_M2 / pl.col("covered") / pl.col("days"))
-        .group_by("month", "days", altitude // STEP_DEG, azimuth // STEP_DEG, maintain_order=True)
+        .with_columns(pl.col(_TERMS) * (MJ_M2_PER_W_M2 / pl.col("covered")))
+        .group_by(month=pl.col("date").dt.month(), patch=patch, maintain_order=True)
         .agg(pl.col(_TERMS).sum())
+        .drop("patch")
         .collect(engine="in-memory")
+        .to_numpy()
     )
 
 

@@ -139,16 +139,15 @@ class Study:
         """The estimates for the study's rows, from what `stack` gave of these rows or of more."""
         keys, value = self.rows.select(self.keys), self.estimated
         found = stored.select("model", "fit", *self.keys, value).cast(keys.schema, strict=False).collect()
-        name = pl.col("model", "fit")
-        firsts = found.select(pl.any_horizontal(name.ne_missing(name.shift())).arg_true()).to_series()
+        ends = {end for name in ("model", "fit") for end in found[name].rle().struct["len"].cum_sum()}
         runs, estimates = defaultdict(list), {}  # slices are several times quicker than `partition_by`
-        for first, end in itertools.pairwise([*firsts, found.height]):
+        for first, end in itertools.pairwise([0, *sorted(ends)]):
             runs[found.row(first)[:2]].append(found[first:end])
         for key in sorted(runs):
-            own = pl.concat(runs[key]).drop("model", "fit").rechunk()
+            own = pl.concat(runs[key]).drop("model", "fit")
             is_aligned = own.drop(value).equals(keys)
             values = (own if is_aligned else keys.join(own, self.keys, "left", maintain_order="left"))[value]
-            if (frame := self.complete(values))[value].count():
+            if (frame := self.complete(values.rechunk()))[value].count():
                 estimates[key] = frame
         return estimates
 
@@ -172,10 +171,10 @@ def sunlit_hours(hourly: pl.DataFrame, altitude_m: float) -> pl.DataFrame:
     """The rows of `hourly` that have sun and GHI, each with its day's extraterrestrial energy."""
     top = pl.col("extraterrestrial_w_m2")
     return (
-        hourly.filter(top > 0)
-        .sort("start_utc")
+        (hourly if hourly["start_utc"].is_sorted() else hourly.sort("start_utc"))
+        .filter(top > 0)
         .with_columns(date=pl.col("start_local").dt.date(), altitude_m=pl.lit(altitude_m, pl.Float64))
-        .with_columns(share_of_sun=top / top.sum().over("date"))
+        .with_columns(share_of_sun=top / top.sum().over(pl.col("date").set_sorted()))
         .drop_nulls("ghi_w_m2")
         .rechunk()
     )
