@@ -7,6 +7,7 @@
 Each parameter after `c` is a column, or one of the inputs that `inputs.py` derives from columns.
 """
 
+import functools
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -77,13 +78,13 @@ class Model(Entry):
     fit_on: str | None = None
     """The observed quantity to fit the bare equation to, where the literature prescribes one."""
 
-    @property
+    @functools.cached_property
     def inputs(self) -> list[str]:
         """What the equation, its bins and its bounds take."""
         names = parameters(self.equation)[1:] + parameters(self.gives.bound)[1:]
         return list(dict.fromkeys(names + (parameters(self.bins.index) if self.bins else [])))
 
-    @property
+    @functools.cached_property
     def columns(self) -> list[str]:
         """The columns from which all the inputs can be derived."""
         return source_columns(self.inputs)

@@ -15,7 +15,7 @@ import polars as pl
 from heliobase.config.constants import HOUR_S
 from heliobase.models.atmosphere import air_mass, kt_prime_divisor
 from heliobase.transforms.learned.slots import Grid, Slots
-from heliobase.transforms.learned.windows import DAYS, Array, extreme, mean, quantiles, ratio, shifted, total
+from heliobase.transforms.learned.windows import DAYS, Array, extreme, mean, quantile, ratio, shifted, total
 
 READ = ("ghi_w_m2", "extraterrestrial_w_m2", "solar_altitude_deg", "solar_time_h")
 """What `describe_slots` reads, besides `start_utc` and `duration_s`."""
@@ -118,16 +118,15 @@ def _within_slots(index: Array, step_s: int) -> Features:
     before, after = wide[far - 1 :][:steps], wide[far + 1 :][:steps]
     step, bend = np.abs(index - before), np.abs(before + after - 2 * index)
     level = average(index)
-    lowest, median, highest = (each[0] for each in quantiles(index, (0, 0.5, 1), 0))
     features = {
-        "lowest": lowest,
-        "median": median,
-        "highest": highest,
+        "lowest": np.fmin.reduce(index),
+        "median": quantile(index, 0.5, 0)[0],
+        "highest": np.fmax.reduce(index),
         "sunny": average(((index - 0.55) / 0.35).clip(0, 1)),
         "step": ratio(known_sum(step), (step == step).sum(0, dtype=np.float32)),
         "largest_step": np.fmax.reduce(step),
         "bend": ratio(known_sum(bend), (bend == bend).sum(0, dtype=np.float32)),
-        "usual_bend": quantiles(bend, (0.5,), 0)[0][0],
+        "usual_bend": quantile(bend, 0.5, 0)[0],
     }
     for name, shadow, peak in zip(("near", "far"), nearby(np.fmin), nearby(np.fmax), strict=True):
         features[f"shadow_{name}"] = shadow / (level + _DARK_INDEX)
@@ -168,8 +167,8 @@ def _of_days(index: Array, slot: Features, sun: Array, weight: Array) -> Feature
         "daily_index": mean(index, weight, None),
         "daily_step": mean(slot["step"], weight, None),
         "daily_roughness": mean(slot["roughness"], weight, None),
-        "daily_low": quantiles(np.where(is_high, slot["lowest"], np.nan), (0.1,))[0],
-        "daily_high": quantiles(np.where(is_high, slot["highest"], np.nan), (0.8,))[0],
+        "daily_low": quantile(np.where(is_high, slot["lowest"], np.nan), 0.1),
+        "daily_high": quantile(np.where(is_high, slot["highest"], np.nan), 0.8),
     }
 
 

@@ -17,7 +17,7 @@ from heliobase.transforms.learned.windows import Array
 INPUTS = pl.Schema({"input": pl.String, "low": pl.Float32, "high": pl.Float32, "centre": pl.Float32})
 BIAS = "bias"
 
-_MOST_SLOTS = 2**11  # at a time, so that they stay in the processor's cache
+_MOST_SLOTS = 2**9  # at a time, so that they stay in the processor's cache
 
 
 def read(path: Path) -> pl.DataFrame:

@@ -55,8 +55,7 @@ def ratio(part: Array, whole: Array, least: float = 0) -> Array:
     return part / np.where(whole > least, whole, np.nan)
 
 
-def quantiles(values: Array, shares: tuple[float, ...], axis: int = TIMES) -> list[Array]:
-    """The value of the nearest rank for each of `shares`."""
-    ordered, last = np.sort(values, axis), (values == values).sum(axis, keepdims=True) - 1
-    ranks = (np.rint(last.clip(0) * share).astype(np.intp) for share in shares)
-    return [np.take_along_axis(ordered, rank, axis) for rank in ranks]
+def quantile(values: Array, share: float, axis: int = TIMES) -> Array:
+    """The value of the nearest rank."""
+    last = (values == values).sum(axis, np.int16, keepdims=True) - 1
+    return np.take_along_axis(np.sort(values, axis), np.rint(last.clip(0) * share).astype(np.intp), axis)

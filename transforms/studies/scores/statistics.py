@@ -90,6 +90,7 @@ def from_means(means: Floats) -> dict[str, Floats]:
     estimated_spread = np.where(estimated_span == 0, np.nan, observed_variance + 2 * shared + variance)
     with np.errstate(divide="ignore", invalid="ignore"):
         statistics = {
+            "n": n,
             "observed_mean": mean,
             "mbe": mbe,
             "mbe_pct": 100 * mbe / mean,
