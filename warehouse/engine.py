@@ -58,7 +58,7 @@ def _new_database() -> "duckdb.DuckDBPyConnection":
     import duckdb
 
     script = "".join(["create schema internal;", *map(_without_rows, _read_by_macros()), macros()])
-    database = duckdb.connect(config={**OFFLINE, "threads": 1}).execute(script)
+    database = duckdb.connect(config={**OFFLINE, "threads": 1}).execute(f"begin; {script} commit")
     known = database.execute("from duckdb_optimizers()").fetchall()
     others = ",".join(name for (name,) in known if name not in _OPTIMIZERS)
     return database.execute(f"set disabled_optimizers = {literal(others)}")
