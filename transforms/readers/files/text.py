@@ -1,4 +1,4 @@
-"""The one way text is opened: any encoding and line end in; UTF-8 with "\\n" out, a chunk at a time."""
+"""The one way text is opened: any encoding and line end in; UTF-8 lines out, a chunk at a time."""
 
 import codecs
 import re
@@ -27,7 +27,7 @@ _HEAD_BYTES = 2**13
 
 @dataclass(frozen=True)
 class Chunk:
-    """Whole lines, each ended by "\\n"."""
+    """Whole lines, each ended by "\\n" or "\\r\\n": the parser takes both, which spares a copy."""
 
     data: bytes
     first_line: int = 1
@@ -42,12 +42,12 @@ class Chunk:
 
     def head(self, count: int = limits.HEAD_LINES) -> list[str]:
         pieces = self.data[: 4 * limits.LINE_BYTES].split(b"\n", count)
-        return [line.decode() for line in pieces[:-1]]
+        return [line.decode().removesuffix("\r") for line in pieces[:-1]]
 
     def tail(self, count: int) -> list[str]:
         pieces = self.data[-limits.LINE_BYTES - 2 : -1].rsplit(b"\n", count)
         whole = len(pieces) <= count and len(self.data) <= limits.LINE_BYTES
-        return [line.decode() for line in pieces[not whole :]] if self.data else []
+        return [line.decode().removesuffix("\r") for line in pieces[not whole :]] if self.data else []
 
     def after(self, lines: int) -> "Chunk":
         start = 0
@@ -69,8 +69,8 @@ class Chunk:
 
     def lines(self) -> pl.DataFrame:
         """`LINE` and `text`."""
-        text = pl.Series("text", [self.data]).cast(pl.String).str.split("\n").explode().head(self.height)
-        return text.to_frame().with_row_index(LINE, self.first_line)
+        text = pl.Series("text", [_without_returns(self.data)]).cast(pl.String).str.split("\n").explode()
+        return text.head(self.height).to_frame().with_row_index(LINE, self.first_line)
 
 
 def count_byte(data: bytes, character: str) -> int:
@@ -88,8 +88,7 @@ def read_chunks(
     found = detect_encoding(start)
     wide = found.startswith(("utf-16", "utf-32"))
     stated = None if document.origin == "sheet" or start.startswith(codecs.BOM_UTF8) else encoding
-    start_as_text = _with_plain_line_ends(_with_plain_signs(start.decode(found, "replace").encode()))
-    wrapped = any(b',""' in line[1] for line in _WRAPPED.finditer(start_as_text))
+    wrapped = any(b',""' in line[1] for line in _WRAPPED.finditer(_as_text(start)))
     with document.open() as stream:
         if offset:
             stream.seek(offset)
@@ -107,7 +106,8 @@ def read_chunks(
             data = _with_plain_line_ends(
                 data if data.isascii() else _with_plain_signs(data if wide else as_utf8(data, stated))
             )
-            data = _WRAPPED.sub(lambda line: line[1].replace(b'""', b'"'), data) if wrapped else data
+            if wrapped:
+                data = _WRAPPED.sub(lambda line: line[1].replace(b'""', b'"'), _without_returns(data))
             data = _with_whole_names(data) if first_line == 1 else data
             unfinished = bool(data) and not data.endswith(b"\n")
             end = offset - len(rest) if can_go_on else None
@@ -176,18 +176,27 @@ def _with_plain_signs(data: bytes) -> bytes:
 
 
 def _with_plain_line_ends(data: bytes) -> bytes:
-    if b"\r" in data:
-        paired = _every_return_precedes_a_newline(data)  # then a quicker way serves
-        data = data.replace(b"\r", b"") if paired else re.sub(rb"\r+\n|\r", b"\n", data)
+    if b"\r" in data and not _every_return_precedes_a_newline(data):
+        data = re.sub(rb"\r+\n|\r", b"\n", data)
     if b"\0" in data:  # a power cut leaves zeros; inside a line they stay, so that it is set aside
         data = re.sub(rb"(?m)^\0+", b"", data)
     return data.removesuffix(b"\x1a")
 
 
+def _without_returns(data: bytes) -> bytes:
+    return data.replace(b"\r", b"")
+
+
+def _as_text(start: bytes) -> bytes:
+    text = start.decode(detect_encoding(start), "replace").encode()
+    return _without_returns(_with_plain_line_ends(_with_plain_signs(text)))
+
+
 def _with_whole_names(data: bytes) -> bytes:
     """Put such a header on one line. Its breaks move to its end, so that the rows keep their line numbers."""
-    if not _BROKEN_NAME.search(data, 0, _HEAD_BYTES):
+    if not _BROKEN_NAME.search(_without_returns(data[: 2 * _HEAD_BYTES]), 0, _HEAD_BYTES):
         return data
+    data = _without_returns(data)
     head = _BROKEN_NAME.sub(lambda name: name[0].replace(b"\n", b"\r"), data[:_HEAD_BYTES])
     lines = (line.replace(b"\r", b" ") + b"\n" * line.count(b"\r") for line in head.split(b"\n"))
     return b"\n".join(lines) + data[_HEAD_BYTES:]
@@ -201,9 +210,7 @@ def _every_return_precedes_a_newline(data: bytes) -> bool:
 
 def first_lines(document: Document, count: int = 200) -> list[str]:
     """The start of any file as text, to tell its format by."""
-    start = document.start(2**17)
-    text = start.decode(detect_encoding(start), "replace").encode()
-    return _with_plain_line_ends(_with_plain_signs(text)).decode().split("\n", count)[:count]
+    return _as_text(document.start(2**17)).decode().split("\n", count)[:count]
 
 
 def is_notes(document: Document) -> bool:
