@@ -18,7 +18,7 @@ from heliobase import sql
 from heliobase.config.project import CoverageSettings
 from heliobase.config.qc import QcTest, Tests
 from heliobase.warehouse.disk import Checksum, aside, write_json, write_parquet
-from heliobase.warehouse.engine import OFFLINE, literal, macros
+from heliobase.warehouse.engine import OFFLINE, literal, macros, no_rows
 from heliobase.warehouse.errors import WarehouseError
 from heliobase.warehouse.fingerprints import digest, release
 from heliobase.warehouse.frames import polars_schema
@@ -97,7 +97,7 @@ def _build(warehouse: Warehouse) -> None:
     try:
         draft.touch()  # learns, as an OSError, whether the folder can be written to
         draft.unlink()
-        config = {**OFFLINE, "storage_compatibility_version": _OLDEST_READER}
+        config = {**OFFLINE, "threads": 1, "storage_compatibility_version": _OLDEST_READER}
         with duckdb.connect(draft, config=config) as connection:
             _define(connection, warehouse)
             connection.execute("checkpoint")  # closing does this too, but keeps quiet if the disk is full
@@ -162,12 +162,18 @@ def _format_1_tables(warehouse: Warehouse) -> list[str]:
 def _define(connection: "duckdb.DuckDBPyConnection", warehouse: Warehouse) -> None:
     import duckdb
 
+    over_tables = [macros(), sql.script(*sql.names("views", "queries"))]
+    over_tables += _live(settings) if (settings := _settings(warehouse)) else []
     # DuckDB binds a new view through all that it reads, so empty tables stand in for the files till the end.
-    stored = [table for table in all_tables().values() if table.stored]
-    statements = ["begin; create schema internal;", *map(_stand_in, stored)]
-    statements += [macros(), sql.script(*sql.names("views", "queries"))]
-    statements += _live(settings) if (settings := _settings(warehouse)) else []
-    statements += [f"drop table {table.sql_name}; {_stored_view(table, warehouse)}" for table in stored]
+    stored, words = (
+        [t for t in all_tables().values() if t.stored],
+        set(re.findall(r"\w+", "".join(over_tables))),
+    )
+    read = [table for table in stored if table.name in words]
+    statements = ["begin; create schema internal;"]
+    statements += [f"create table {table.sql_name} as {no_rows(table.name)};" for table in read]
+    statements += [*over_tables, *(f"drop table {table.sql_name};" for table in read)]
+    statements += [_stored_view(table, warehouse) for table in stored]
     statements += [_over_format_1(warehouse, name) for name in _format_1_tables(warehouse)]
     try:
         connection.execute(
@@ -221,11 +227,6 @@ def _files(warehouse: Warehouse, table: str) -> str:
 
 def _pattern(folder: Path, suffix: str) -> str:
     return literal(re.sub(r"[\[*?]", r"[\g<0>]", folder.as_posix()) + f"/*/*{suffix}")
-
-
-def _stand_in(table: Table) -> str:
-    columns = ", ".join(f'"{column.name}" {column.type}' for column in table.columns)
-    return f"create table {table.sql_name} ({columns});"
 
 
 def _stored_view(table: Table, warehouse: Warehouse) -> str:

@@ -45,13 +45,17 @@ def _read_by_macros() -> list[str]:
     return [name for name in all_tables() if name in read]
 
 
+def no_rows(name: str, **types: str) -> str:
+    """A query with a declared table's columns, some perhaps of other `types`."""
+    columns = (f'null::{types.get(c.name, c.type)} as "{c.name}"' for c in all_tables()[name].columns)
+    return f"select {', '.join(columns)} limit 0"
+
+
 def _without_rows(name: str) -> str:
     """A declared table as an empty view. A frame that is registered under its name takes its place."""
     table = all_tables()[name]
-    types = {c.name: "UTINYINT" if c.name == "station" else c.type for c in table.columns}
-    columns = ", ".join(f"null::{kind} as {name}" for name, kind in types.items())
     alias = f"create view if not exists {table.sql_name} as from main.{name};" * table.internal
-    return f"create view if not exists {name} as select {columns} limit 0; {alias}"
+    return f"create view if not exists {name} as {no_rows(name, station='UTINYINT')}; {alias}"
 
 
 def _new_database() -> "duckdb.DuckDBPyConnection":
