@@ -1,13 +1,11 @@
 """Declared tables as polars sees them."""
 
 import math
-from typing import TypeVar
+from collections.abc import Mapping
 
 import polars as pl
 
 from heliobase.warehouse.table import SqlType, Table
-
-Frame = TypeVar("Frame", pl.DataFrame, pl.LazyFrame)
 
 _TYPES: dict[SqlType, pl.DataType] = {
     "VARCHAR": pl.String(),
@@ -29,13 +27,15 @@ def polars_schema(table: Table) -> pl.Schema:
     return pl.Schema({column.name: _TYPES[column.type] for column in table.columns})
 
 
-def conform(frame: Frame, schema: pl.Schema) -> Frame:
+def conform(frame: pl.DataFrame, schema: Mapping[str, pl.DataType]) -> pl.DataFrame:
     """Exactly the schema's columns, in its order and types; null where the frame has none."""
-    present = frame.collect_schema()
-    if present == schema:
-        return frame
-    absent = [pl.lit(None).alias(name) for name in schema if name not in present]
-    return frame.with_columns(absent).select(pl.col(name).cast(kind) for name, kind in schema.items())
+    present = dict(zip(frame.columns, frame.dtypes, strict=True))
+    changed = [
+        pl.col(name).cast(kind) if name in present else pl.lit(None, kind).alias(name)
+        for name, kind in schema.items()
+        if present.get(name) != kind
+    ]
+    return (frame.with_columns(changed) if changed else frame)[list(schema)]
 
 
 def constant_of(column: pl.Series) -> str | None:

@@ -1,5 +1,6 @@
 """A station's derived tables, as the steps of a run read and write them."""
 
+import functools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -118,18 +119,20 @@ class StationTables:
                 for draft in drafts:
                     delete(draft)
 
+    @functools.cached_property
+    def _label(self) -> pl.Series | None:
+        return None if self.station is None else pl.Series("station", [self.station], pl.Enum([self.station]))
+
     def _as_declared(self, table: str, frame: pl.DataFrame) -> pl.DataFrame:
-        schema = polars_schema(all_tables()[table])
-        if self.station is not None:
-            frame = frame.with_columns(station=pl.lit(self.station, pl.Enum([self.station])))
+        schema = dict(polars_schema(all_tables()[table]))
+        if self._label is not None and "station" in schema:
+            frame = frame.drop("station", strict=False).hstack([self._label.new_from_index(0, frame.height)])
+        if all_tables()[table].internal:  # it goes without its empty columns, which the readers supply
+            filled = {column.name for column in frame if column.count()}
+            schema = {name: kind for name, kind in schema.items() if name in filled}
         # Parquet stores an enumeration as text anyway, and writes it much faster.
-        enumerated = {name: kind for name, kind in frame.schema.items() if isinstance(kind, pl.Enum)}
-        # An internal table goes without its empty columns, which the readers supply.
-        is_sparse = all_tables()[table].internal
-        present = [
-            name for name in schema if not is_sparse or (name in frame.columns and frame[name].count())
-        ]
-        return conform(frame, pl.Schema({name: enumerated.get(name, schema[name]) for name in present}))
+        kinds = zip(frame.columns, frame.dtypes, strict=True)
+        return conform(frame, schema | {n: kind for n, kind in kinds if kind == pl.Enum and n in schema})
 
     def _paths(self, table: str, part: str | None) -> list[Path]:
         return [self.manifest.content(table, result) for result in self._holding(table, part)]

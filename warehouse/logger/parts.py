@@ -17,8 +17,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from heliobase.config.constants import DAY_S
 from heliobase.warehouse.disk import Checksum, read_parquet, write_atomically
 from heliobase.warehouse.errors import DamageError
+from heliobase.warehouse.parquet import DELTAS, encoded
 
 LINE, STAMP, STAMP_OFFSET = "_line", "_stamp", "_utc_offset_s"
 """As the readers name them."""
@@ -117,9 +119,11 @@ def _by_period(rows: pl.DataFrame) -> list[tuple[list[int], pl.DataFrame]]:
     """So that a year is read without its neighbours, and a new day changes one year's parts alone."""
     if rows.is_empty() or STAMP not in rows.columns:
         return [([], rows)] if rows.height else []
-    days = rows[STAMP].dt.date().rle().struct.unnest()
-    twice_the_year = (days["value"] - YEAR_MARGIN).dt.year() + (days["value"] + YEAR_MARGIN).dt.year()
-    period = np.repeat(twice_the_year.to_numpy(), days["len"].to_numpy())
+    day_of_row = rows[STAMP].to_physical().to_numpy() // (DAY_S * 10**6)
+    firsts = np.flatnonzero(np.append(True, day_of_row[1:] != day_of_row[:-1]))
+    days = rows[STAMP].gather(firsts)
+    twice_the_year = (days - YEAR_MARGIN).dt.year() + (days + YEAR_MARGIN).dt.year()
+    period = np.repeat(twice_the_year.to_numpy(), np.diff(firsts, append=rows.height))
     periods = []
     for twice in twice_the_year.unique(maintain_order=True):
         at = np.flatnonzero(period == twice)
@@ -143,29 +147,14 @@ def _names_in_file(rows: pl.DataFrame) -> list[str]:
 def _encoded(
     rows: pl.DataFrame, names: list[str], about: dict[str, Any]
 ) -> tuple[memoryview, dict[str, int]]:
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
-    arrays, decimals = {}, {}
+    columns, decimals = {}, {}
     for name, column in zip([*names, EDITION], rows, strict=False):
         if column.dtype == pl.Float64 and (exact := _as_digits(column)):
             column, decimals[name] = exact
-        arrays[name] = column.rechunk().to_arrow()
-    schema = pa.schema(pa.field(name, array.type, array.null_count > 0) for name, array in arrays.items())
-    counting, sink = [name for name in arrays if name in {LINE, STAMP, *decimals}], pa.BufferOutputStream()
-    with pq.ParquetWriter(
-        sink,
-        schema,
-        compression="lz4",
-        use_dictionary=[name for name in arrays if name not in counting],
-        column_encoding=dict.fromkeys(counting, "DELTA_BINARY_PACKED"),
-        write_statistics=False,
-        write_batch_size=2**14,
-        store_schema=False,
-    ) as writer:
-        writer.write_table(pa.Table.from_arrays(list(arrays.values()), schema=schema))
-        writer.add_key_value_metadata({"heliobase": json.dumps(about | {"decimals": decimals})})
-    return memoryview(sink.getvalue()), decimals
+        columns[name] = column
+    counting = {name: DELTAS for name in columns if name in {LINE, STAMP, *decimals}}
+    metadata = {"heliobase": json.dumps(about | {"decimals": decimals})}
+    return encoded(pl.DataFrame(columns), counting, metadata=metadata), decimals
 
 
 def _as_digits(column: pl.Series) -> tuple[pl.Series, int] | None:
