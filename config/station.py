@@ -71,6 +71,11 @@ class Station(Section):
         """What the station's sources measure, each once."""
         return list(dict.fromkeys(name for source in self.sources.values() for name in source.columns))
 
+    @property
+    def instruments_in_use(self) -> set[str]:
+        """Those that some column names."""
+        return {c.instrument for s in self.sources.values() for c in s.columns.values() if c.instrument}
+
     def calibrations_of(self, instrument: str | None) -> list[Calibration]:
         """In order of time."""
         return sorted((c for c in self.calibrations if c.instrument == instrument), key=lambda c: c.start)
@@ -121,8 +126,7 @@ class Station(Section):
                         f"{where}: no [[calibrations]] entry for instrument '{column.instrument}'; "
                         f"{suggest(str(column.instrument), instruments)}"
                     )
-        named = {c.instrument for s in self.sources.values() for c in s.columns.values() if c.instrument}
-        for name in (name for name in self.instruments if name not in named):
+        for name in (name for name in self.instruments if name not in self.instruments_in_use):
             raise ValueError(
                 f"instruments.{name}: no column has it; write one as "
                 f'ghi = {{ column = "G", unit = "W/m2", instrument = "{name}" }}'

@@ -17,7 +17,7 @@ from heliobase.flows.steps.estimate.best import run_best
 from heliobase.flows.steps.estimate.long_term import run_long_term
 from heliobase.flows.steps.estimate.studies import aggregates_of, run_studies, separate_hours
 from heliobase.flows.steps.forget import forget_file, forget_lost
-from heliobase.flows.steps.ingest.logger_files import ingest_station
+from heliobase.flows.steps.ingest.logger_files import check_station, ingest_station
 from heliobase.flows.steps.ingest.logger_values import index_logger_values
 from heliobase.flows.steps.ingest.smn import combine_smn, ingest_smn
 from heliobase.flows.steps.ingest.station_file import describe_station
@@ -162,6 +162,7 @@ def measure(plan: Plan, outcome: Outcome, say: Say = quietly) -> Outcome:
         if plan.ingest:
             ingest_station(job, ledger, outcome)
         list_files(job.tables, ledger, job.station.sources)
+        outcome.notices += check_station(job.station, ledger)
         with meanwhile(_index_and_sweep, job, ledger):
             measure_station(job, ledger, outcome)
     return outcome

@@ -11,7 +11,6 @@ from datetime import timedelta
 import polars as pl
 
 from heliobase.config import Station
-from heliobase.config.errors import suggest
 from heliobase.transforms.convert import Logged, convert
 from heliobase.transforms.overlaps import Stream, first_source_wins, settle_repeats
 
@@ -30,7 +29,7 @@ class Aligned:
 
 def align(station: Station, year: int, stored: list[Logged], paths: pl.Series) -> Aligned:
     """The readings of a local year. `paths` names the files, which are numbered by path and then by age."""
-    result = Aligned(notices=_idle_exclusions(station) + _idle_calibrations(station))
+    result = Aligned()
     frames: dict[tuple[str, timedelta], list[pl.DataFrame]] = defaultdict(list)
     for rows in stored:
         readings, notices = convert(station, year, rows, paths)
@@ -56,21 +55,3 @@ def align(station: Station, year: int, stored: list[Logged], paths: pl.Series) -
             f"{year}: {count} logged values disagree with another; see the table conflicts."
         )
     return result
-
-
-def _idle_exclusions(station: Station) -> list[str]:
-    return [
-        f"The exclusion from {exclusion.start} has no effect: no source gives "
-        f"{' or '.join(exclusion.variables)}. A component by closure goes out with either of the other two."
-        for exclusion in station.exclusions
-        if exclusion.variables and not set(exclusion.variables) & set(station.variables)
-    ]
-
-
-def _idle_calibrations(station: Station) -> list[str]:
-    named = {c.instrument for s in station.sources.values() for c in s.columns.values() if c.instrument}
-    return [
-        f"The calibrations of '{name}' have no effect: no column has that instrument; "
-        f"{suggest(name, sorted(named))}"
-        for name in sorted({calibration.instrument for calibration in station.calibrations} - named)
-    ]

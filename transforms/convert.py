@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 import polars as pl
 
-from heliobase.config import ConfigError, Station
+from heliobase.config import Station
 from heliobase.transforms import clock
 from heliobase.transforms.calibrate import calibrated, unit_of
 from heliobase.transforms.overlaps import logged, origin
@@ -31,16 +31,7 @@ def convert(station: Station, year: int, stored: Logged, paths: pl.Series) -> tu
     The frame has `clock.FILE`, `LINE`, `start_utc` and, for each variable that the rows have, its value,
     `logged(variable)` and `origin(variable)`.
     """
-    source, layout, offset = station.sources[stored.source], stored.layout, station.utc_offset
-    starts = clock.starts_utc(stored.rows, layout, stored.interval, source, offset)
-    corrections = [c for c in station.clock_corrections if stored.source in (c.sources or station.sources)]
-    if layout.dated:  # bare dates were read from no clock
-        corrections = [c for c in corrections if c.sources and timedelta(minutes=abs(c.minutes)) == _DAY]
-    start = clock.corrected(pl.lit(starts), corrections, offset)
-    # A day belongs to the year of its middle, whatever its clock; a shorter interval to that of its start.
-    first, last = (
-        datetime(y, 1, 1) - offset - (stored.interval == _DAY) * _DAY / 2 for y in (year, year + 1)
-    )
+    source, layout, starts = station.sources[stored.source], stored.layout, starts_of(station, stored)
     marks = [*layout.missing, *source.numeric_marks]
     numbers, values = [], []
     for variable, column in source.columns.items():
@@ -53,17 +44,9 @@ def convert(station: Station, year: int, stored: Logged, paths: pl.Series) -> tu
         amount = pl.col(logged(variable))
         amount = amount if heading.trace is None else amount.replace(heading.trace, 0)
         unit = unit_of(variable, column, heading)
-        if variable == "rain" and source.is_monthly and not unit.per:
-            raise ConfigError(
-                f'sources.{stored.source}: write the unit of rain as "mm/month" for the month\'s total, '
-                'or as "mm/day" for its mean day.'
-            )
         values.append(calibrated(amount, unit, column, stored.interval, station).alias(variable))
-    readings = (
-        stored.rows.select(clock.FILE, LINE, *numbers, start_utc=start)
-        .filter(pl.col("start_utc").is_between(first, last, closed="left"))
-        .with_columns(values)
-    )
+    rows = stored.rows.select(clock.FILE, LINE, *numbers, start_utc=starts)
+    readings = in_year(rows, year, stored.interval, station).with_columns(values)
     return readings, [
         *_skipped_by_summer_time(station, year, stored, starts),
         *_before_calibration(station, year, stored, readings),
@@ -71,6 +54,25 @@ def convert(station: Station, year: int, stored: Logged, paths: pl.Series) -> tu
         *_text_for_numbers(station, stored, paths),
         *_days_stamped_at_midnight(station, stored),
     ]
+
+
+def starts_of(station: Station, stored: Logged) -> pl.Series:
+    """Each row's `start_utc`, with the clock's corrections. Null for a stamp that summer time skips."""
+    layout, offset = stored.layout, station.utc_offset
+    starts = clock.starts_utc(stored.rows, layout, stored.interval, station.sources[stored.source], offset)
+    corrections = [c for c in station.clock_corrections if stored.source in (c.sources or station.sources)]
+    if layout.dated:  # bare dates were read from no clock
+        corrections = [c for c in corrections if c.sources and timedelta(minutes=abs(c.minutes)) == _DAY]
+    return pl.select(clock.corrected(pl.lit(starts), corrections, offset)).to_series()
+
+
+def in_year(rows: pl.DataFrame, year: int, interval: timedelta, station: Station) -> pl.DataFrame:
+    """A day belongs to the local year of its middle, whatever its clock; any other to that of its start."""
+    start, lead = rows["start_utc"], station.utc_offset + (interval == _DAY) * _DAY / 2
+    is_in = (start >= datetime(year, 1, 1) - lead) & (start < datetime(year + 1, 1, 1) - lead)
+    first, count = is_in.arg_max() or 0, int(is_in.sum())
+    is_one_run = is_in.slice(first, count).sum() == count  # as is usual, and then nothing is copied
+    return rows.slice(first, count) if is_one_run else rows.filter(is_in)
 
 
 def _numbers(cells: pl.Series, variable: str, marks: list[float]) -> pl.Series:

@@ -1,15 +1,43 @@
-"""A source's block against the layouts of its files: checks that read no rows, made once a source."""
+"""The station file against its sources and their files' layouts: checks that read no rows, made once."""
 
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
-from heliobase.config import Source
+from heliobase.config import ConfigError, Source, Station
 from heliobase.config.errors import suggest
 from heliobase.config.section import parse_offset
 from heliobase.config.units import Unit, find_unit, is_irradiance, units_of
+from heliobase.transforms.calibrate import unit_of
 from heliobase.transforms.readers import Heading, Layout, find_column, stamp_heading
 
 _DAY = timedelta(days=1)
+
+
+def idle_entries(station: Station) -> list[str]:
+    """The exclusions and calibrations that bear on no column."""
+    exclusions = [
+        f"The exclusion from {exclusion.start} has no effect: no source gives "
+        f"{' or '.join(exclusion.variables)}. A component by closure goes out with either of the other two."
+        for exclusion in station.exclusions
+        if exclusion.variables and not set(exclusion.variables) & set(station.variables)
+    ]
+    return exclusions + [
+        f"The calibrations of '{name}' have no effect: no column has that instrument; "
+        f"{suggest(name, sorted(station.instruments_in_use))}"
+        for name in sorted({entry.instrument for entry in station.calibrations} - station.instruments_in_use)
+    ]
+
+
+def check_monthly_rain(name: str, source: Source, layouts: Sequence[Layout]) -> None:
+    """Raise unless its unit tells a month's total from its mean day."""
+    if source.is_monthly and (column := source.columns.get("rain")):
+        for layout in layouts:
+            header = find_column(layout, column.column)
+            if header and not unit_of("rain", column, Heading.of(layout, header)).per:
+                raise ConfigError(
+                    f'sources.{name}: write the unit of rain as "mm/month" for the month\'s total, '
+                    'or as "mm/day" for its mean day.'
+                )
 
 
 def columns_in_no_file(name: str, source: Source, layouts: Sequence[Layout]) -> list[str]:

@@ -5,7 +5,7 @@ import polars as pl
 
 from heliobase.config import Station
 from heliobase.transforms.clock import FILE
-from heliobase.transforms.convert import Logged, convert
+from heliobase.transforms.convert import Logged, in_year, starts_of
 from heliobase.transforms.readers import LINE, STAMP
 
 
@@ -17,27 +17,25 @@ def spans(
     `LINE` counts the rows on through parts that have these `sizes`. A span is a run of rows that the
     clock shifts alike, and that all have, or all lack, a rival for their interval.
     """
+
+    def placed(each: Logged) -> pl.DataFrame:
+        rows = each.rows.select(FILE, LINE, STAMP, start_utc=starts_of(station, each))
+        return in_year(rows, year, each.interval, station)
+
     part_starts, found = np.cumsum([0, *sizes]), []
-    stamps = np.empty(part_starts[-1], np.int64)
-    for each in stored:
-        stamps[each.rows[LINE].to_numpy()] = each.rows[STAMP].to_physical().to_numpy()
     for source in dict.fromkeys(each.source for each in stored):
-        own = [each for each in stored if each.source == source]
-        rows = pl.concat(convert(station, year, each, paths)[0] for each in own).sort(LINE)
-        line, start = rows[LINE].to_numpy(), rows["start_utc"].to_physical().to_numpy()
+        rows = pl.concat(placed(each) for each in stored if each.source == source)
         if not rows.height:
             continue
-        shift = start - stamps[line]
-        has_rival = (
-            np.zeros(len(line), bool)
-            if (np.diff(start) > 0).all()
-            else rows["start_utc"].is_duplicated().to_numpy()
-        )
-        changes = np.diff(line) != 1
+        rows = rows if rows[LINE].is_sorted() else rows.sort(LINE)
+        line, stamp, start = (rows[name].to_physical().to_numpy() for name in (LINE, STAMP, "start_utc"))
+        shift, is_rising = start - stamp, (start[1:] > start[:-1]).all()
+        has_rival = np.zeros(len(line), bool) if is_rising else rows["start_utc"].is_duplicated().to_numpy()
+        changes = np.append(True, np.diff(line) != 1)
         for column in (shift, has_rival, rows[FILE].to_numpy()):
-            changes |= column[1:] != column[:-1]
-        opens_part = line.searchsorted(part_starts).clip(max=len(line) - 1)
-        first = np.unique(np.concatenate([[0], np.flatnonzero(changes) + 1, opens_part]))
+            changes[1:] |= column[1:] != column[:-1]
+        changes[line.searchsorted(part_starts.astype(line.dtype)).clip(max=len(line) - 1)] = True
+        first = np.flatnonzero(changes)
         part = part_starts.searchsorted(line[first], "right") - 1
         columns = {
             "source": source,

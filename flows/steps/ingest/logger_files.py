@@ -7,12 +7,17 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from heliobase.config import Source
+from heliobase.config import Source, Station
 from heliobase.flows.steps.job import Job
 from heliobase.flows.steps.outcome import Outcome
 from heliobase.flows.steps.threads import in_parallel
 from heliobase.transforms.readers import Layout, ReadError, find_column, read_logger
-from heliobase.transforms.source_checks import columns_in_no_file, layout_notices
+from heliobase.transforms.source_checks import (
+    check_monthly_rain,
+    columns_in_no_file,
+    idle_entries,
+    layout_notices,
+)
 from heliobase.warehouse.fingerprints import fingerprint
 from heliobase.warehouse.logger import raw_files
 from heliobase.warehouse.logger.intake import Intake, Piece, Rejected
@@ -26,20 +31,31 @@ def ingest_station(job: Job, ledger: Ledger, outcome: Outcome) -> None:
         read = functools.partial(_pieces, source)
         intake = Intake(ledger, name, read, source.reading_options(), fingerprint(source), job.full)
         outcome.add(intake.take(raw_files.find(job.project.root, source.files), job.say, in_parallel))
-        entries = [entry for entry in ledger.entries if entry.source == name]
-        if not entries:
+        if not any(entry.source == name for entry in ledger.entries):
             folders = [pattern for pattern in source.files if (job.project.root / pattern).is_dir()]
             hint = f' For the files in a folder, write "{folders[0].rstrip("/")}/*".' if folders else ""
             outcome.notices.append(f"sources.{name}: no file matches {', '.join(source.files)}.{hint}")
-        layouts = {json.dumps(part.about): layout_of(part) for entry in entries for part in entry.data}
-        outcome.problems += columns_in_no_file(name, source, list(layouts.values()))
-        outcome.notices += layout_notices(name, source, list(layouts.values()))
+        layouts = _layouts(ledger, name)
+        outcome.problems += columns_in_no_file(name, source, layouts)
+        outcome.notices += layout_notices(name, source, layouts)
     outcome.notices += _unused_sources(job, ledger)
+
+
+def check_station(station: Station, ledger: Ledger) -> list[str]:
+    """Before any year is computed, whether or not raw files were looked at. Gives notices."""
+    for name, source in station.sources.items():
+        check_monthly_rain(name, source, _layouts(ledger, name))
+    return idle_entries(station)
 
 
 def layout_of(part: Part) -> Layout:
     layout = part.about["layout"]
     return Layout(**{**layout, "columns": tuple(layout["columns"]), "missing": tuple(layout["missing"])})
+
+
+def _layouts(ledger: Ledger, source: str) -> list[Layout]:
+    parts = (part for entry in ledger.entries if entry.source == source for part in entry.data)
+    return [layout_of(part) for part in {json.dumps(part.about): part for part in parts}.values()]
 
 
 def _pieces(source: Source, path: Path, resume: dict[str, Any] | None) -> Iterator[Piece]:
