@@ -1,12 +1,13 @@
 """From raw files to `readings`. Expected values are by hand."""
 
 import shutil
+from dataclasses import replace
 from datetime import datetime
 
 import pytest
 
 import heliobase
-from heliobase.flows.pipeline import run_direct
+from heliobase.flows.pipeline import plan_run, run_direct, run_plan
 from support.projects import source, write_project
 
 
@@ -159,5 +160,7 @@ def test_a_month_s_rain_must_say_whether_it_is_a_total(root):
 
     write_project(root, station("mm"), {"raw/log/a.csv": "t,R\n2020-01,120\n2020-02,95\n"})
     assert '"mm/month"' in run_direct(root, fit="none").stations["luj"].failure
+    from_the_stored_copy = replace(plan_run(root, fit="none"), ingest=False)
+    assert '"mm/month"' in run_plan(from_the_stored_copy).stations["luj"].failure
     write_project(root, station("mm/month"))
     assert run(root, "select rain_total_mm from monthly order by month")[0] == pytest.approx([120, 95])
