@@ -39,6 +39,7 @@ _RESPELLINGS = {
     },
 }
 """Stamps of digits alone, and times with no colon such as "0400 UTC": how each shows, and its plain form."""
+_ISO_DAYS = re.compile(rb"(?:\d{4}-\d\d-\d\d )*+")
 _FORMATS = {"dmy": "%d/%m/%Y", "mdy": "%m/%d/%Y", "ymd": "%y/%m/%d"}
 
 
@@ -58,21 +59,19 @@ def parse_iso(text: pl.Series) -> pl.Series | None:
     starts = np.flatnonzero(
         np.append(True, (year_month[1:] != year_month[:-1]) | (day_space[1:] != day_space[:-1]))
     )
-    midnights = (text.gather(starts).str.head(11) + "00:00").str.to_datetime(
-        "%Y-%m-%d %H:%M", time_unit="us", strict=False
-    )
+    days = np.ndarray(len(text), "S11", data, 0, size)[starts]
+    if not _ISO_DAYS.fullmatch(days.tobytes()):
+        return None
+    try:
+        midnights = days.astype("S10").astype("datetime64[us]").view(np.int64)
+    except ValueError:  # no such day
+        return None
     digits = (time ^ np.frombuffer(b"00:00:00", "<u8")).view(np.uint8).reshape(-1, 8)
     hour, minute, second = (digits[:, at] * np.uint8(10) + digits[:, at + 1] for at in (0, 3, 6))
     has_colons = not (digits[:, 2] | digits[:, 5]).any()
-    if (
-        midnights.has_nulls()
-        or not has_colons
-        or digits.max() > 9
-        or hour.max() > 23
-        or max(minute.max(), second.max()) > 59
-    ):
+    if not has_colons or digits.max() > 9 or hour.max() > 23 or max(minute.max(), second.max()) > 59:
         return None
-    stamps = np.repeat(midnights.to_physical().to_numpy(), np.diff(starts, append=len(text)))
+    stamps = np.repeat(midnights, np.diff(starts, append=len(text)))
     stamps += ((hour * np.int32(60) + minute) * 60 + second) * np.int64(1_000_000)
     return pl.Series(STAMP, stamps).cast(pl.Datetime("us"))
 
