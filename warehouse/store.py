@@ -126,7 +126,7 @@ class StationTables:
     def _as_declared(self, table: str, frame: pl.DataFrame) -> pl.DataFrame:
         schema = dict(polars_schema(all_tables()[table]))
         if self._label is not None and "station" in schema:
-            frame = frame.drop("station", strict=False).hstack([self._label.new_from_index(0, frame.height)])
+            frame = frame.with_columns(self._label.new_from_index(0, frame.height))
         if all_tables()[table].internal:  # it goes without its empty columns, which the readers supply
             filled = {column.name for column in frame if column.count()}
             schema = {name: kind for name, kind in schema.items() if name in filled}

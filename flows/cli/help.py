@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from rich.padding import Padding
-from rich.table import Column, Table
 from typer.core import TyperCommand, TyperGroup
 
 from heliobase.flows.cli.language import translated
@@ -70,6 +69,8 @@ def _label(parameter: Any) -> str:
 
 
 def _rows(title: str, rows: Iterable[tuple[str, str]]) -> None:
+    from rich.table import Column, Table
+
     table = Table(Column(style="cyan", max_width=44, overflow="fold"), Column(), box=None, show_header=False)
     for label, text in rows:
         table.add_row(label, translated(text))

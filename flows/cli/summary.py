@@ -3,9 +3,7 @@
 import re
 from typing import TYPE_CHECKING
 
-from rich import box
 from rich.padding import Padding
-from rich.table import Table
 
 from heliobase.flows.cli.language import language, number, translated
 from heliobase.flows.cli.options import console, errors, tell
@@ -106,16 +104,14 @@ def _show_ranking(ranking: "pl.DataFrame") -> None:
         )
         return
     tell(f"\n  {translated(what)}{translated(where)}, n = {first['n']}, in order of held-out RMSE")
-    table = Table("", translated("model"), translated("fit"), box=box.SIMPLE_HEAD, show_edge=False)
     figures = {"rmse_pct": "RMSE %", "mbe_pct": "MBE %", "r2": "R2", "mean_rank": translated("mean rank")}
-    for heading in figures.values():
-        table.add_column(heading, justify="right")
+    rows = [["", translated("model"), translated("fit"), *figures.values()]]
     for row in ranking.head(_MOST_MODELS).iter_rows(named=True):
         cells = (number(row[key], ".3f" if key == "r2" else ".1f") for key in figures)
-        table.add_row(
-            "*" * (row["is_worse_than_best"] is False), row["model"], translated(row["fit"]), *cells
+        rows.append(
+            ["*" * (row["is_worse_than_best"] is False), row["model"], translated(row["fit"]), *cells]
         )
-    console.print(Padding.indent(table, 1))
+    _show_table(rows, left=3)
     if first["is_worse_than_best"] is not None:
         tell("  * The lowest RMSE, or not significantly worse.")
     for caveat in ranking["caveat"].drop_nulls().str.split("; ").explode().unique(maintain_order=True):
@@ -123,3 +119,13 @@ def _show_ranking(ranking: "pl.DataFrame") -> None:
     others = ranking["model"].unique(maintain_order=True)[ranking["model"].head(_MOST_MODELS).n_unique() :]
     if others.len():
         console.print(Padding.indent(translated(f"Then {', '.join(others)}; see the table model_stats."), 2))
+
+
+def _show_table(rows: list[list[str]], left: int) -> None:
+    """Headings first; `left` columns are text. Every run ends with this, and rich's tables are slow."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    specs = [f"{'<' if at < left else '>'}{width}" for at, width in enumerate(widths)]
+    headings, *lines = ("  " + "   ".join(map(format, row, specs)) for row in rows)
+    console.print(headings, style="bold", soft_wrap=True)
+    rule = " " + ("-" if console.options.ascii_only else "─") * len(headings)
+    console.print("\n".join([rule, *lines]), soft_wrap=True)

@@ -7,6 +7,7 @@ import typer
 
 from heliobase.flows.cli.options import EXIT_PROBLEMS, ProjectDir, Stations
 from heliobase.flows.cli.progress import progress
+from heliobase.flows.cli.tuning import importing
 
 if TYPE_CHECKING:
     from heliobase.flows.pipeline import Plan
@@ -32,7 +33,8 @@ def command(
     ] = None,
 ) -> None:
     """Ingest new files, check and aggregate them, and run and rank the models."""
-    from heliobase.flows.pipeline import plan_run
+    with importing():
+        from heliobase.flows.pipeline import plan_run
 
     if no_fit and keep_fits:
         raise typer.BadParameter("give --no-fit or --keep-fits, not both")
