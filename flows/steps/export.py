@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -17,7 +17,7 @@ from heliobase.transforms.long_term.weather_year import complete_year
 from heliobase.warehouse import catalog
 from heliobase.warehouse.export.epw import EPW, write_epw
 from heliobase.warehouse.export.folder import replacing
-from heliobase.warehouse.export.formats import FORMATS, Written, write_table
+from heliobase.warehouse.export.formats import FORMATS, Layout, Written, write_table
 from heliobase.warehouse.export.package import describe_export
 from heliobase.warehouse.export.sam import SAM, write_sam
 from heliobase.warehouse.export.selection import Selection, public_tables, read_pieces, time_column
@@ -50,19 +50,17 @@ def export_project(
     """Write the tables to the folder `to`, by default the project's `exports/<format>`."""
     if format not in FORMATS:
         raise ConfigError(f"There is no export format '{format}'; {suggest(format, FORMATS)}")
-    project, layout, chosen = load_project(project_root), FORMATS[format][1], public_tables(tables)
-    folder, files = _destination(project, to, format), list[Written]()
-    with _between_runs(project, stations) as db:
-        selection = Selection(_stations(db, project, stations), first_day, last_day)
-        with replacing(folder) as draft:
-            for table in chosen:
-                say(f"Exporting {table.name}")
-                files += write_table(format, table, read_pieces(db, table, selection), draft)
-            dated = [file.rows for file in files if time_column(file.table)]
-            if selection.has_period and dated and not any(dated):
-                raise ConfigError("Nothing was exported: these stations have no data in that period.")
-            describe_export(draft, files, selection, layout)
-    return _summary(folder, files, selection, [])
+    chosen = public_tables(tables)
+    with _exporting(project_root, to, format, stations, first_day, last_day) as draft:
+        for table in chosen:
+            say(f"Exporting {table.name}")
+            draft.files += write_table(
+                format, table, read_pieces(draft.db, table, draft.selection), draft.folder
+            )
+        dated = [file.rows for file in draft.files if time_column(file.table)]
+        if draft.selection.has_period and dated and not any(dated):
+            raise ConfigError("Nothing was exported: these stations have no data in that period.")
+        return draft.described(FORMATS[format][1])
 
 
 def export_weather_files(
@@ -74,20 +72,18 @@ def export_weather_files(
     format: str = "sam",
 ) -> Export:
     """Write a `sam` or `epw` file for each station to the folder `to`, by default `exports/<format>`."""
-    project, (write, layout) = load_project(project_root), _WEATHER_FORMATS[format]
-    folder, files, notices = _destination(project, to, format), list[Written](), list[str]()
+    write, layout = _WEATHER_FORMATS[format]
     year = None if wanted.year == "typical" else wanted.year
-    with _between_runs(project, stations) as db:
-        period = (date(year, 1, 1), date(year, 12, 31)) if year else ()
-        selection = Selection(_stations(db, project, stations), *period)
-        with replacing(folder) as draft:
-            for station in selection.stations:
-                hours = db.sql(sql.load("exports/weather_year"), params={"station": station.id, "year": year})
-                whole, said = complete_year(hours.pl(), station, wanted)
-                files.append(write(whole, station, wanted, draft))
-                notices += [f"{station.id}: {text}" for text in said]
-            describe_export(draft, files, selection, layout, notices)
-    return _summary(folder, files, selection, notices)
+    period = (date(year, 1, 1), date(year, 12, 31)) if year else ()
+    with _exporting(project_root, to, format, stations, *period) as draft:
+        for station in draft.selection.stations:
+            hours = draft.db.sql(
+                sql.load("exports/weather_year"), params={"station": station.id, "year": year}
+            )
+            whole, said = complete_year(hours.pl(), station, wanted)
+            draft.files.append(write(whole, station, wanted, draft.folder))
+            draft.notices += [f"{station.id}: {text}" for text in said]
+        return draft.described(layout)
 
 
 def export_netcdf(
@@ -101,31 +97,52 @@ def export_netcdf(
     """Write each station's readings and flags to the folder `to`, by default `exports/netcdf`."""
     from heliobase.warehouse.export.netcdf import NETCDF, write_netcdf
 
-    project = load_project(project_root)
-    folder = _destination(project, to, "netcdf")
-    with _between_runs(project, stations) as db:
-        selection = Selection(_stations(db, project, stations), first_day, last_day)
-        with replacing(folder) as draft:
-            written = {
-                station.id: write_netcdf(db, station, selection, draft) for station in selection.stations
-            }
-            if not (files := [file for its in written.values() for file in its]):
-                raise ConfigError("Nothing was exported: these stations have no data in that period.")
-            notices = [f"{name}: it has no readings to export." for name, its in written.items() if not its]
-            describe_export(draft, files, selection, NETCDF, notices)
-    return _summary(folder, files, selection, notices)
+    with _exporting(project_root, to, "netcdf", stations, first_day, last_day) as draft:
+        for station in draft.selection.stations:
+            draft.files += (its := write_netcdf(draft.db, station, draft.selection, draft.folder))
+            if not its:
+                draft.notices.append(f"{station.id}: it has no readings to export.")
+        if not draft.files:
+            raise ConfigError("Nothing was exported: these stations have no data in that period.")
+        return draft.described(NETCDF)
+
+
+@dataclass
+class _Draft:
+    """An export that is being written to `folder`, which replaces `destination` once it is whole."""
+
+    db: DuckDBPyConnection
+    selection: Selection
+    folder: Path
+    destination: Path
+    files: list[Written] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+    def described(self, layout: Layout) -> Export:
+        describe_export(self.folder, self.files, self.selection, layout, self.notices)
+        if unlicensed := [station.id for station in self.selection.stations if not station.licence]:
+            self.notices.append(
+                f"No licence is stated for {', '.join(unlicensed)}, so others cannot tell what they may do "
+                "with the data. Set `licence` in the station file, or under [export] in heliobase.toml."
+            )
+        return Export(self.destination, {file.path.name: file.rows for file in self.files}, self.notices)
 
 
 @contextmanager
-def _between_runs(project: Project, stations: Sequence[str] | None) -> Iterator[DuckDBPyConnection]:
-    """The catalog, verified and while no run may write, so that all the tables are of the same run."""
-    warehouse = Warehouse(project.root)
-    with ExitStack() as lock:
+def _exporting(
+    root: Path | str, to: Path | str | None, format: str, stations: Sequence[str] | None, *period: date | None
+) -> Iterator[_Draft]:
+    """The catalog is verified and no run may write meanwhile, so that all the tables are of the same run."""
+    project = load_project(root)
+    destination, warehouse = _destination(project, to, format), Warehouse(project.root)
+    with ExitStack() as held:
         if warehouse.exists():
             with suppress(OSError):  # someone who may only read the warehouse cannot lock it, and may export
-                lock.enter_context(warehouse.between_runs(WAIT_FOR_A_RUN_S))
+                held.enter_context(warehouse.between_runs(WAIT_FOR_A_RUN_S))
             verify(warehouse, [station.id for station in project.select(stations)])
-        yield lock.enter_context(catalog.connect(project.root))
+        db = held.enter_context(catalog.connect(project.root))
+        selection = Selection(_stations(db, project, stations), *period)
+        yield _Draft(db, selection, held.enter_context(replacing(destination)), destination)
 
 
 def _destination(project: Project, to: Path | str | None, format: str) -> Path:
@@ -155,13 +172,3 @@ def _stations(db: DuckDBPyConnection, project: Project, ids: Sequence[str] | Non
         )
         for station in stations
     ]
-
-
-def _summary(folder: Path, files: list[Written], selection: Selection, notices: list[str]) -> Export:
-    if unlicensed := [station.id for station in selection.stations if not station.licence]:
-        notices = [
-            *notices,
-            f"No licence is stated for {', '.join(unlicensed)}, so others cannot tell what they may do with "
-            "the data. Set `licence` in the station file, or under [export] in heliobase.toml.",
-        ]
-    return Export(folder, {file.path.name: file.rows for file in files}, notices)
