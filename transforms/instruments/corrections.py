@@ -1,7 +1,8 @@
 """The corrections that a station file asks for, made on a year's measurements before any test sees them."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -9,6 +10,7 @@ import polars as pl
 from heliobase.config import Station
 from heliobase.config.constants import DAY_S, HOUR_S
 from heliobase.config.instruments import Correction, OfSensors, ShadowBand
+from heliobase.config.station import Exclusion
 from heliobase.models.atmosphere import air_mass, kt_prime_divisor
 from heliobase.models.shadow_band import clearness_class, drummond
 from heliobase.transforms.calibrate import is_signal, sensitivity
@@ -21,6 +23,9 @@ _LARGEST_OFFSET_W_M2 = 30
 """More is a fault, and is left for the tests to find."""
 _BRIGHTEST_DIFFUSE = 0.6
 """The kt' that light from clouds alone seldom passes."""
+_NEVER = datetime(9000, 1, 1)
+_HALF = pl.duration(microseconds=pl.col("duration_s") * 5e5)
+_MIDDLE = pl.col("start_local") + _HALF
 
 
 def corrected(measurements: pl.DataFrame, station: Station) -> pl.DataFrame:
@@ -50,12 +55,19 @@ def corrected(measurements: pl.DataFrame, station: Station) -> pl.DataFrame:
     return rows
 
 
+def excluded_middles(entry: Exclusion, half: Any) -> tuple[Any, Any]:
+    """A reading is excluded if any of it is: so if its middle is from the first of these up to the second.
+
+    They are in local time. `half` is half its length, as a timedelta or an expression.
+    """
+    return entry.start + timedelta(milliseconds=1) - half, (entry.end or _NEVER) + half
+
+
 def is_excluded(variable: str, station: Station) -> pl.Expr:
-    """Whether any of a reading is in one of the variable's exclusions."""
-    start = pl.col("start_local")
-    end = start + pl.duration(microseconds=pl.col("duration_s") * 1e6)
     entries = (entry for entry in station.exclusions if variable in (entry.variables or [variable]))
-    return pl.any_horizontal(False, *((end > e.start) & (start < (e.end or datetime.max)) for e in entries))
+    return pl.any_horizontal(
+        False, *(_MIDDLE.is_between(*excluded_middles(e, _HALF), "left") for e in entries)
+    )
 
 
 def _interpolated(station: Station) -> Iterator[tuple[str, pl.Expr]]:
@@ -74,8 +86,7 @@ def _interpolated(station: Station) -> Iterator[tuple[str, pl.Expr]]:
 
 def _is_in(entry: OfSensors, variable: str) -> pl.Expr:
     """A reading is in a period if its middle is."""
-    middle = pl.col("start_local") + pl.duration(microseconds=pl.col("duration_s") * 5e5)
-    is_in = (middle >= entry.start) & (middle < entry.end) if entry.end else middle >= entry.start
+    is_in = _MIDDLE.is_between(entry.start, entry.end or _NEVER, "left")
     is_its = pl.col(f"source:{variable}").cast(pl.String).is_in(list(entry.sources))
     return is_in & is_its if entry.sources else is_in
 

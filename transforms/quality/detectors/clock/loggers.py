@@ -8,6 +8,7 @@ import polars as pl
 
 from heliobase.config import Station
 from heliobase.config.units import is_irradiance, variables_in
+from heliobase.transforms.instruments.corrections import excluded_middles
 from heliobase.transforms.measurements import run_starts, short_intervals
 from heliobase.transforms.quality.detectors.clock.daylight import Daylight, Trace, daylight_of
 from heliobase.transforms.quality.spells import Spell, within
@@ -92,8 +93,8 @@ def exclusion_spells(measurements: pl.DataFrame, station: Station) -> pl.DataFra
         half = timedelta(seconds=seconds / 2)
         spells += [(name, seconds, first, last, False) for name in variables]
         for entry in station.exclusions:
-            start = max(entry.start - station.utc_offset - half + timedelta(milliseconds=1), first)
-            end = min(entry.end - station.utc_offset + half, last) if entry.end else last
+            start, end = (local - station.utc_offset for local in excluded_middles(entry, half))
+            start, end = max(start, first), min(end, last)
             spells += [
                 (name, seconds, start, end, True) for name in entry.variables or variables if start < end
             ]
