@@ -109,6 +109,8 @@ def plane_error(ghi_error: pl.Expr, plane: pl.Expr) -> pl.Expr:
 
 def extended(own: pl.DataFrame, reference: pl.DataFrame) -> pl.DataFrame:
     """The station's days, and the reference's where it has none, or only a guess from temperature."""
+    if reference.is_empty():
+        return own
     is_guess = _BASIS == "temperature"
     ordered = pl.concat(part.select(DAYS.names()) for part in (own.filter(~is_guess), reference, own))
     return ordered.unique(["variable", "date"], keep="first").sort("variable", "date")

@@ -26,7 +26,8 @@ def long_term_tables(
     notices = [f"The long-term figures leave out {left_out} days of GHI as blamed."] * bool(left_out)
     if count < FEWEST_YEARS:
         return skipped("long_term", "typical_year"), [*notices, too_short(count)]
-    figures = long_term(years, yearly_sums(reference, month_days)[0], sensor_errors(own, stated))
+    of_reference = yearly_sums(reference, month_days)[0] if reference.height else years.clear()
+    figures = long_term(years, of_reference, sensor_errors(own, stated))
     blamed_days = own.group_by("variable").agg(blamed_days=pl.sum("is_blamed"))
     figures = figures.join(blamed_days, "variable", "left", maintain_order="left")
     # A weather file holds DHI too.
@@ -55,6 +56,8 @@ def long_term_tables(
 
 def weather_days(stored: Stored) -> pl.DataFrame:
     """The station's own, and where it has none the reference's."""
-    own = with_daily_values(daily_weather(stored("hourly")), stored("daily"))
-    both = pl.concat([own, daily_weather(stored("reference_hourly"))]).collect()
+    own = with_daily_values(daily_weather(stored("hourly")), stored("daily")).collect()
+    if (reference := stored("reference_hourly")).head(1).collect().is_empty():
+        return own
+    both = pl.concat([own, daily_weather(reference).collect()])
     return both.group_by("date").agg(pl.all().drop_nulls().first())

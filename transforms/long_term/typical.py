@@ -80,7 +80,8 @@ def candidate_days(
     sound = own.filter(~pl.col("date").dt.month_start().is_in(blamed.implode()))
     station = months_of(sound.join(origins.filter(is_mean), "date", "anti"), "station")
     is_guess = (pl.col("basis") == "temperature").mean().over(_CANDIDATE) > 0.5
-    ordered = [station.filter(~is_guess), months_of(reference, "reference"), station.filter(is_guess)]
+    of_reference = months_of(reference, "reference") if reference.height else station.clear()
+    ordered = [station.filter(~is_guess), of_reference, station.filter(is_guess)]
     days = pl.concat(part.with_columns(order=n) for n, part in enumerate(ordered))
     return (
         days.filter(pl.col("order") == pl.col("order").min().over(_CANDIDATE))
