@@ -36,7 +36,7 @@ def errors_at(bench: Bench, site: Site) -> pl.DataFrame:
         choices = choices_of(job, ranked=[]) | {"separation": published_default(job.station, 60 * minutes)}
         aggregates = aggregates_of(job, job.station)
         aggregates.read = functools.partial(_without_daily_dhi, aggregates.read)
-        errors = best_hours(aggregates, job.tables.scan, choices, try_all=True).errors
+        errors = bands.gather(best_hours(aggregates, job.tables.scan, choices, try_all=True).errors)
         # The hourly copy is there only to show how separation does without the minutes.
         found.append(errors if minutes == site.minutes else errors.filter(method="separation"))
     errors = pl.concat(found)

@@ -96,7 +96,7 @@ def _days(hours: pl.DataFrame) -> pl.DataFrame:
 
 
 def _sums(days: pl.DataFrame, of_day: float, of_month: float) -> dict[str, pl.DataFrame]:
-    """The bands of sql/steps/daily_best.sql and monthly_best.sql, for these correlations."""
+    """The bands of transforms/best/totals.py, for these correlations."""
     variances = {
         side: (1 - of_day) * pl.col(f"{side}_squares") + of_day * pl.col(side) ** 2
         for side in ("below", "above")

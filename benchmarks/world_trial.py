@@ -62,9 +62,8 @@ def try_at(record: Record) -> Trial:
     source = pl.Series([SOURCES.index(world.ensemble_of(60 * record.minutes))])
     is_sound = hours.select(~record.is_doubted(pl.col("start_utc"))).to_series()
     kd = own["kd"].filter(is_sound)
-    errors = best_series(hours.filter(is_sound), Separation(kd, kd, source), {})[1].filter(
-        method="separation"
-    )
+    errors = bands.gather(best_series(hours.filter(is_sound), Separation(kd, kd, source), {})[1])
+    errors = errors.filter(method="separation")
 
     off = {name: with_gain(gain) for name, gain in _GAINS.items()}
     published = record.table("hourly_estimates", "start_utc, model, dni_w_m2", "model not like 'boosted%'")

@@ -24,6 +24,7 @@ from support.studies import LUJAN, SETTINGS, as_table, days_of, hours, months_of
 ROOF = {"roof": {"tilt": 30, "azimuth": 0}, "level": {"tilt": 0, "azimuth": 0}}
 GHI = [25.6, 22.1, 18.4, 13.6, 9.9, 8.0, 8.7, 11.8, 16.0, 19.9, 24.0, 26.0]
 DAYS = days_of(hours(365))
+VARIABLES = {"ghi_mj_m2": "ghi", "relative_sunshine": "sunshine", "tmax_c": "tmax", "tmin_c": "tmin"}
 NO_RADIATION = dict.fromkeys(("ghi_mj_m2", "dhi_mj_m2", "beam_mj_m2", "kt", "kd"))
 
 
@@ -45,6 +46,7 @@ def typical_months(**columns):
     return as_table("monthly", months.with_columns(**columns)).with_columns(
         kt=pl.col("ghi_mj_m2") / pl.col("extraterrestrial_mj_m2"),
         sunshine_h=pl.col("relative_sunshine") * pl.col("day_length_h"),
+        from_table=pl.lit(",".join(VARIABLES[name] for name in columns)),
     )
 
 

@@ -1,8 +1,11 @@
 """Which model each part of the best estimate uses: the one with the lowest held-out RMSE."""
 
+import functools
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from operator import methodcaller
+from typing import Any
 
 import polars as pl
 
@@ -24,6 +27,9 @@ _SIMPLEST = {"sunshine": "angstrom_prescott", "temperature": "hargreaves_samani"
 
 _MARGIN_HOURS = 100
 """On so many hours another model needs half the RMSE of the trees; on a year's, 3 % less."""
+
+_SCORE = ("family", "scale", "route", "plane", "quantity", "subset", "model", "fit", "n", "rmse", "rmse_pct")
+_Score = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -52,10 +58,11 @@ class Ranking:
 
     def separation(self, can_run: Callable[[str], bool]) -> Choice | None:
         """The trees have seen every season elsewhere, so on a short record another model must win clearly."""
-        margin = pl.when(~pl.col("model").is_in(TREES)).then(1 + _MARGIN_HOURS / pl.col("n")).otherwise(1)
-        return self._first(
-            self._rows("separation", "hourly", "beam").with_columns(pl.col("rmse") * margin), can_run
-        )
+        rows = [
+            row if row["model"] in TREES else row | {"rmse": row["rmse"] * (1 + _MARGIN_HOURS / row["n"])}
+            for row in self._rows("separation", "hourly", "beam")
+        ]
+        return self._first(rows, can_run)
 
     def diffuse_of_sums(self, scale: str) -> Choice | None:
         """It must do with GHI alone, since it also splits days and months that have nothing else."""
@@ -71,20 +78,20 @@ class Ranking:
         def suits(name: str) -> bool:
             return weather[0] in _weather_of(name) and _weather_of(name) <= set(weather)
 
-        other = "monthly" if scale == "daily" else "daily"
+        other = self._rows("global", "monthly" if scale == "daily" else "daily", "ghi")
         return self._first(self._rows("global", scale, "ghi"), suits) or self._first(
-            self._rows("global", other, "ghi").filter(fit="local", model=_SIMPLEST[weather[0]])
+            [row for row in other if row["fit"] == "local"], lambda name: name == _SIMPLEST[weather[0]]
         )
 
     def transposition(self, plane: Plane) -> Choice | None:
         """That of a sensor on the same plane. A fit on one plane says little of another, so with
         none it is the published model that does best over all the sensors."""
         rows = self._rows("transposition", "hourly", "poa")
-        if (rows["route"] == "from_components").any():
-            rows = rows.filter(route="from_components")
-        alike = rows.filter(pl.col("plane").is_in([n for n, p in self.station.planes.items() if p == plane]))
-        overall = rows.filter(fit="published").with_columns(rmse=pl.col("rmse_pct").mean().over("model"))
-        return self._first(alike if alike.height else overall)
+        rows = [row for row in rows if row["route"] == "from_components"] or rows
+        if alike := [row for row in rows if self.station.planes.get(row["plane"]) == plane]:
+            return self._first(alike)
+        published = [row for row in rows if row["fit"] == "published"]
+        return self._first([row | {"rmse": _mean_rmse_pct(published, row["model"])} for row in published])
 
     def profile(self) -> Choice | None:
         """The refitted profile, where it is the better one."""
@@ -95,25 +102,28 @@ class Ranking:
             return None
         return Choice(name, "local", self.station.id, values)
 
-    def _rows(self, family: str, scale: str, quantity: str) -> pl.DataFrame:
-        return self.stats.filter(
-            pl.col("fit").is_in(["published", "local"]),
-            pl.col("n") >= _FEWEST_PAIRS[scale],
-            pl.col("rmse").is_finite(),
-            family=family,
-            scale=scale,
-            quantity=quantity,
-        )
+    @functools.cached_property
+    def _scores(self) -> list[_Score]:
+        is_held_out = pl.col("fit").is_in(["published", "local"])
+        return self.stats.filter(is_held_out, pl.col("rmse").is_finite()).select(_SCORE).to_dicts()
 
-    def _first(self, rows: pl.DataFrame, suits: Callable[[str], bool] = lambda _: True) -> Choice | None:
+    def _rows(self, family: str, scale: str, quantity: str) -> list[_Score]:
+        return [
+            row
+            for row in self._scores
+            if (row["family"], row["scale"], row["quantity"]) == (family, scale, quantity)
+            and row["n"] >= _FEWEST_PAIRS[scale]
+        ]
+
+    def _first(self, rows: list[_Score], suits: Callable[[str], bool] = lambda _: True) -> Choice | None:
         """A model that was scored on rows of its own is taken only if no ranked one suits."""
-        for row in rows.sort(pl.col("subset") != "all", "rmse", "model", "fit").iter_rows(named=True):
+        for row in sorted(
+            rows, key=lambda row: (row["subset"] != "all", row["rmse"], row["model"], row["fit"])
+        ):
             if suits(row["model"]):
-                is_local = row["fit"] == "local"
-                values = self._values(row["family"], row["scale"], row["route"], row["model"])
-                return Choice(
-                    row["model"], row["fit"], self.station.id, values if is_local else None, row["route"]
-                )
+                model, fit, route = row["model"], row["fit"], row["route"]
+                values = self._values(row["family"], row["scale"], route, model) if fit == "local" else None
+                return Choice(model, fit, self.station.id, values, route)
         return None
 
     def _values(self, family: str, scale: str, route: str | None, model: str) -> Values:
@@ -182,6 +192,11 @@ def published_default(station: Station, reading_s: float | None) -> Choice:
 
 def is_hourly(name: str) -> bool:
     return any(model.name == name for model in all_models("separation", "hourly"))
+
+
+def _mean_rmse_pct(rows: list[_Score], model: str) -> float:
+    known = [row["rmse_pct"] for row in rows if row["model"] == model and row["rmse_pct"] is not None]
+    return sum(known) / len(known) if known else math.inf
 
 
 def _weather_of(name: str) -> set[str]:

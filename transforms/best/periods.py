@@ -8,6 +8,7 @@ import polars as pl
 from heliobase.config import Station
 from heliobase.config.constants import HOUR_S, MJ_M2_PER_W_M2
 from heliobase.transforms.best.choice import Choice
+from heliobase.transforms.best.series import OBSERVED_ORIGINS
 from heliobase.transforms.geometry import with_sun
 from heliobase.transforms.studies import weather
 from heliobase.transforms.studies.station import Aggregates
@@ -15,6 +16,19 @@ from heliobase.transforms.studies.station import Aggregates
 LONGEST_GAP_DAYS = 366
 """A longer gap ends a stretch of the record, so that one stamp in 2099 does not add 75 years of rows."""
 
+SUM_ORIGINS = (
+    "daily_total",
+    "monthly_mean",
+    "sunshine",
+    "monthly_sunshine",
+    "temperature",
+    "monthly_temperature",
+)
+"""What an hour is spread from when no hour near it has GHI, in order of preference."""
+
+_ORIGINS = pl.Enum(
+    sorted([*OBSERVED_ORIGINS, "night", "separation", "interpolation", "transposition", *SUM_ORIGINS])
+)
 _MEANS = {"monthly_mean": "ghi", "monthly_sunshine": "sunshine", "monthly_temperature": "tmax"}
 _DAY_VALUES = ("ghi_mj_m2", "dni_mj_m2", "dhi_mj_m2", "sunshine_h", "tmax_c", "tmin_c")
 
@@ -39,37 +53,28 @@ def every_hour(hourly: pl.DataFrame, first: date, last: date, station: Station) 
     start, end = datetime.combine(first, time()), datetime.combine(last, time()) + timedelta(days=1)
     hours = hourly.filter(pl.col("start_local").is_between(start, end, closed="left"))
     local = pl.datetime_range(start, end, "1h", closed="left", eager=True)
-    if hours.height < local.len():
+    if not hours["start_local"].equals(local):
         absent = (
             pl.DataFrame({"start_local": local})
             .join(hours, on="start_local", how="anti")
             .with_columns(start_utc=pl.col("start_local") - station.utc_offset, duration_s=float(HOUR_S))
         )
         absent = with_sun(absent, station.latitude, station.longitude)
-        hours = pl.concat([hours, absent], how="diagonal").select(hourly.columns)
-    return hours.sort("start_utc").with_columns(
-        date=pl.col("start_local").dt.date(), altitude_m=float(station.altitude_m)
-    )
+        hours = pl.concat([hours, absent], how="diagonal").select(hourly.columns).sort("start_utc")
+    return hours.with_columns(date=pl.col("start_local").dt.date(), altitude_m=float(station.altitude_m))
 
 
 def with_nights(hours: pl.DataFrame, sunlit: pl.DataFrame, *names: str) -> pl.DataFrame:
     """All the `hours`, with the value, origin, p10 and p90 of each of `names` from the `sunlit` ones."""
-    is_dark = pl.col("extraterrestrial_w_m2") <= 0
-    columns: dict[str, pl.Expr] = {}
-    for name in names:
-        in_the_dark = {f"{name}_w_m2": 0.0, f"{name}_origin": "night", f"{name}_p10": 0.0, f"{name}_p90": 0.0}
-        columns |= {key: pl.when(is_dark).then(pl.lit(v)).otherwise(key) for key, v in in_the_dark.items()}
-    if "beam_w_m2" in sunlit.columns:
-        columns["beam_w_m2"] = pl.when(is_dark).then(0.0).otherwise("beam_w_m2")
-    return (
-        hours.select("start_utc", "start_local", "extraterrestrial_w_m2", "solar_altitude_deg")
-        .join(
-            sunlit.select("start_utc", *columns, pl.selectors.ends_with("_correlation")),
-            on="start_utc",
-            how="left",
-            maintain_order="left",
-        )
-        .with_columns(**columns)
+    zeros = [f"{name}_{part}" for name in names for part in ("w_m2", "p10", "p90")]
+    night = dict.fromkeys(zeros + ["beam_w_m2"] * ("beam_w_m2" in sunlit), 0.0)
+    origins = {f"{name}_origin": _ORIGINS for name in names}
+    rows = sunlit.select(*night, *origins, "^.*_correlation$").cast(pl.Schema(origins))
+    first = pl.DataFrame([night | dict.fromkeys(origins, "night")], schema_overrides=origins)
+    is_sunlit = hours["extraterrestrial_w_m2"] > 0
+    rows = pl.concat([first, rows], how="diagonal", rechunk=True)[is_sunlit.cum_sum() * is_sunlit]
+    return hours.select("start_utc", "start_local", "extraterrestrial_w_m2", "solar_altitude_deg").hstack(
+        rows
     )
 
 

@@ -11,7 +11,9 @@ from heliobase.transforms.best.series import OBSERVED_ORIGINS, SINE
 
 _SUN = ("solar_altitude_deg", "solar_azimuth_deg", "extraterrestrial_w_m2", "extraterrestrial_normal_w_m2")
 _FROM_COMPONENTS, _FROM_GHI = 0, 1
-IS_MEAN_DAY = pl.col("ghi_origin").str.starts_with("monthly_").fill_null(False).alias("is_mean_day")
+IS_MEAN_DAY = (
+    pl.col("ghi_origin").cast(pl.String).str.starts_with("monthly_").fill_null(False).alias("is_mean_day")
+)
 """Such hours take Hay and Davies' sky. Perez's would read a mean of clear and overcast days as a hazy one,
 bright round the sun, and give a tilted plane some 3 % too much."""
 

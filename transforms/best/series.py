@@ -51,23 +51,18 @@ def best_series(
     profile: Values | None = None,
     *,
     try_all: bool = False,
-) -> tuple[pl.DataFrame, pl.DataFrame]:
+) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     """The sunlit `hours` with each component's value, origin, p10 and p90; and the errors behind those.
 
     `days` holds the daily sums to spread, by origin in order of preference. A method that no hour
     needs is not tried, unless `try_all`.
     """
-    methods = list(_methods(hours, separation, days, profile, try_all))
-    errors = bands.gather(
-        bands.errors(_of(method.trial, name), method.origin, name, hours[f"{name}_w_m2"])
-        for method in methods
-        for name in COMPONENTS
-        if (method.origin, name) != ("separation", "ghi")
-    )
-    learned = bands.for_other_times(errors)
     is_whole = pl.all_horizontal(pl.col(f"{name}_w_m2").is_not_null() for name in COMPONENTS)
-    lacking = hours.filter(~is_whole | pl.col("by_closure").is_not_null()).select("start_utc")
-    candidates = [_with_limits(method, lacking, learned) for method in methods]
+    is_lacking = hours.select(~is_whole | pl.col("by_closure").is_not_null()).to_series()
+    candidates, errors = [], []
+    for method in _methods(hours, separation, days, profile, try_all):
+        errors += (its := _errors(method, hours))
+        candidates.append(_with_limits(method, is_lacking, its))
     chosen = pl.concat(candidates).unique("start_utc", keep="first")
     both = hours.join(chosen, on="start_utc", how="left", maintain_order="left")
     return _reconcile(both), errors
@@ -81,12 +76,9 @@ def _methods(
     try_all: bool,
 ) -> Iterator[_Method]:
     yield _closure(hours)
-    separated, trial = (
-        _estimates(hours, hours.select(_GHI, kd=kd)).with_columns(
-            kind=pl.col("kind") + 10 * separation.source.cast(pl.Int32), level=pl.col("kd"), scale=_GHI
-        )
-        for kd in (separation.kd, separation.held_out_kd)
-    )
+    separated = _separated(hours, separation.kd, separation.source)
+    is_fitted = not separation.kd.equals(separation.held_out_kd)
+    trial = _separated(hours, separation.held_out_kd, separation.source) if is_fitted else separated
     yield _Method("separation", separated, trial)
 
     known = _filled(hours, separated)
@@ -115,7 +107,7 @@ def _closure(hours: pl.DataFrame) -> _Method:
     dhi, is_closed = pl.col("dhi_w_m2"), pl.col("by_closure").is_not_null()
     from_others = {"ghi_w_m2": _BEAM + dhi, "dni_w_m2": (_GHI - dhi) / SINE, "dhi_w_m2": _GHI - _BEAM}
     trial = rows.with_columns(**{k: pl.when(~is_closed).then(v.clip(0)) for k, v in from_others.items()})
-    return _Method("closure", rows.filter(is_closed), trial)
+    return _Method("closure", rows.with_columns(dhi_w_m2=pl.when(is_closed).then(dhi)), trial)
 
 
 def _estimates(hours: pl.DataFrame, raw: pl.DataFrame) -> pl.DataFrame:
@@ -128,6 +120,11 @@ def _estimates(hours: pl.DataFrame, raw: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def _separated(hours: pl.DataFrame, kd: pl.Series, source: pl.Series) -> pl.DataFrame:
+    kind = pl.col("kind") + 10 * source.cast(pl.Int32)
+    return _estimates(hours, hours.select(_GHI, kd=kd)).with_columns(kind=kind, level="kd", scale=_GHI)
+
+
 def _bridged(hours: pl.DataFrame, raw: pl.DataFrame) -> pl.DataFrame:
     is_long = (pl.col("gap_h") > 1).cast(pl.Int32)
     return _estimates(hours, raw).with_columns(kind=pl.col("kind") + 10 * is_long)
@@ -138,18 +135,28 @@ def _filled(known: pl.DataFrame, estimates: pl.DataFrame) -> pl.DataFrame:
 
 
 def _of(estimates: pl.DataFrame, name: str) -> pl.DataFrame:
-    scale = pl.col("scale") / SINE if name == "dni" else pl.col("scale")
-    return estimates.select("date", "kind", "level", estimate=pl.col(f"{name}_w_m2"), scale=scale)
+    scale = estimates.select(pl.col("scale") / SINE)["scale"] if name == "dni" else estimates["scale"]
+    columns = {key: estimates[key] for key in ("date", "kind", "level")}
+    return pl.DataFrame(columns | {"estimate": estimates[f"{name}_w_m2"], "scale": scale})
 
 
-def _with_limits(method: _Method, wanted: pl.DataFrame, learned: pl.DataFrame) -> pl.DataFrame:
-    """The `wanted` hours that a method estimates, under names that do not clash with the measurements'."""
-    rows = method.estimates.drop_nulls("dhi_w_m2").join(wanted, "start_utc", "semi", maintain_order="left")
-    columns = [rows["start_utc"]]
+def _errors(method: _Method, hours: pl.DataFrame) -> list[pl.DataFrame]:
+    return [
+        bands.errors(_of(method.trial, name), method.origin, name, hours[f"{name}_w_m2"])
+        for name in COMPONENTS
+        if (method.origin, name) != ("separation", "ghi")
+    ]
+
+
+def _with_limits(method: _Method, is_wanted: pl.Series, errors: list[pl.DataFrame]) -> pl.DataFrame:
+    """The wanted hours that a method estimates, under names that do not clash with the measurements'."""
+    rows = method.estimates.filter(is_wanted & method.estimates["dhi_w_m2"].is_not_null())
+    learned = bands.for_other_times(*errors) if rows.height else bands.defaults()
+    columns = {"start_utc": rows["start_utc"]}
     for name in COMPONENTS:
         limits = bands.limits(_of(rows, name), learned, method.origin, name)
-        limits = limits.hstack(bands.correlations(rows["kind"], method.origin, name))
-        columns += [rows[f"{name}_w_m2"].alias(name), *limits.select(pl.all().name.prefix(f"{name}_"))]
+        band = (*limits, *bands.correlations(rows["kind"], method.origin, name))
+        columns |= {name: rows[f"{name}_w_m2"], **{f"{name}_{column.name}": column for column in band}}
     return pl.DataFrame(columns).with_columns(origin=pl.lit(method.origin))
 
 

@@ -77,7 +77,7 @@ def from_estimated_ghi(
 def _origins(hours: pl.DataFrame, by: pl.Expr) -> pl.DataFrame:
     """For each `key`, the `ghi_origin` that holds most energy among the hours that are not measured."""
     estimated = hours.filter(~pl.col("ghi_origin").is_in(OBSERVED_ORIGINS)).with_columns(key=by)
-    energies = estimated.group_by("key", "ghi_origin").agg(_GHI.sum())
+    energies = estimated.group_by("key", "ghi_origin").agg(_GHI.sum()).cast({"ghi_origin": pl.String})
     return energies.sort(_GHI, "ghi_origin").unique("key", keep="last").drop("ghi_w_m2")
 
 

@@ -9,11 +9,10 @@ from heliobase.flows.steps.job import Job
 from heliobase.models.subhourly_other import boosted_trees, boosted_trees_world
 from heliobase.transforms.best import borrowing
 from heliobase.transforms.best.choice import TREES, Choice, Ranking, choose
-from heliobase.transforms.best.estimate import best_hours, listing, side_by_side
+from heliobase.transforms.best.estimate import best_hours, listing
 from heliobase.transforms.best.without_ghi import from_estimated_ghi, lent_coefficients
 from heliobase.transforms.learned import world
 from heliobase.transforms.studies.station import AGGREGATES
-from heliobase.warehouse.engine import Engine
 from heliobase.warehouse.store import WHOLE
 
 _STEP = "best"
@@ -80,17 +79,7 @@ def _best_tables(
     aggregates = aggregates_of(job, job.station)
     if (best := best_hours(aggregates, job.tables.scan, choices)) is None:
         return {}, []
-    with Engine() as db:
-        db.register(best_hours=best.to_sum())
-        db.register(best_days=(days := db.query("steps/daily_best")))
-        months = db.query("steps/monthly_best", month_days=job.project.settings.coverage.month_days)
-    tables = {
-        "hourly_best": best.components,
-        "hourly_best_planes": best.planes,
-        "best_models": listing(choices),
-    }
-    tables["daily_best"], tables["daily_best_planes"] = side_by_side(days, "date")
-    tables["monthly_best"], tables["monthly_best_planes"] = side_by_side(months, "month")
+    tables = best.tables(job.project.settings.coverage.month_days) | {"best_models": listing(choices)}
     tables["model_stats"] = borrowing.borrowed_scores(aggregates, job.tables.scan, choices, best.fractions)
     lent = lent_coefficients([job.tables_of(lender.id).read("model_coefficients") for lender in lenders])
     more, notices = from_estimated_ghi(aggregates, job.tables.scan, best, tables["monthly_best"], lent)

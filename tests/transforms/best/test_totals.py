@@ -5,7 +5,7 @@ from datetime import datetime
 import polars as pl
 import pytest
 
-from heliobase.warehouse.engine import Engine
+from heliobase.transforms.best.totals import totals
 
 HOUR, DAY = pl.col("start_local").dt.hour(), pl.col("start_local").dt.day()
 W_M2 = 1e6 / 3600  # 1 MJ/m2 in an hour
@@ -16,20 +16,15 @@ def sums(of_day, of_month, is_estimated=IS_SUNLIT, has_band=IS_SUNLIT):
     """An April whose days have four hours of 10 MJ/m2, each with a band from 9 to 12."""
     start = pl.datetime_range(datetime(2021, 4, 1), datetime(2021, 4, 30, 23), "1h", eager=True)
     hours = pl.DataFrame({"start_local": start}).with_columns(
-        quantity=pl.lit("dni"),
-        plane=pl.lit(""),
-        w_m2=IS_SUNLIT * 10 * W_M2,
-        is_estimated=is_estimated,
-        p10=pl.when(has_band).then(9 * W_M2),
-        p90=pl.when(has_band).then(12 * W_M2),
-        day_correlation=float(of_day),
-        month_correlation=float(of_month),
+        dni_w_m2=IS_SUNLIT * 10 * W_M2,
+        dni_origin=pl.when(is_estimated).then(pl.lit("separation")).otherwise(pl.lit("measured")),
+        dni_p10=pl.when(has_band).then(9 * W_M2),
+        dni_p90=pl.when(has_band).then(12 * W_M2),
+        dni_day_correlation=float(of_day),
+        dni_month_correlation=float(of_month),
     )
-    with Engine() as db:
-        db.register(best_hours=hours)
-        db.register(best_days=(days := db.query("steps/daily_best")))
-        months = db.query("steps/monthly_best", month_days=20)
-    return days.select("p10", "p90").rows(), months.select("p10", "p90").row(0)
+    days, months = (rows.select("dni_p10", "dni_p90") for rows in totals(hours, "dni", month_days=20))
+    return days.rows(), months.row(0)
 
 
 @pytest.mark.parametrize(
