@@ -55,16 +55,16 @@ def with_sun(
     sin_dec, noon_lead, normal = _ephemeris(middle_s)
     exact_angle = _wrap(middle_s * _RADIANS_PER_S + (np.radians(longitude) - np.pi) + noon_lead)
     sin_lat, cos_lat = math.sin(math.radians(latitude)), math.cos(math.radians(latitude))
-    sine, angle, half_width = (
-        x.astype(precision) for x in (sin_dec, exact_angle, duration_s * (_RADIANS_PER_S / 2))
-    )
+    lengths_s = duration_s[:1] if (duration_s == duration_s[:1]).all() else duration_s  # one is quicker
+    sine, angle = sin_dec.astype(precision), exact_angle.astype(precision)
+    half_width = (lengths_s * (_RADIANS_PER_S / 2)).astype(precision)
     cosine = np.sqrt(1 - sine**2)
 
     # cos(zenith) = level + swing * cos(hour angle). Only sunrise and sunset cut an interval.
     level, swing = sin_lat * sine, cos_lat * cosine
     cos_angle, cos_sunset, reach = np.cos(angle), np.clip(-level / swing, -1, 1), half_width + _ROUNDING_RAD
     near = np.flatnonzero(np.abs(cos_angle - cos_sunset) < 2 * reach)
-    cut = near[np.abs(np.abs(angle[near]) - np.arccos(cos_sunset[near])) < reach[near]]
+    cut = near[np.abs(np.abs(angle[near]) - np.arccos(cos_sunset[near])) < reach.take(near, mode="clip")]
     sunlit_share = (cos_angle > cos_sunset).astype(precision)
     cos_zenith = (level + swing * cos_angle * (np.sin(half_width) / half_width)) * sunlit_share
     sunlit_share[cut], angle[cut], cos_zenith[cut] = _sunlit_part(
@@ -80,7 +80,7 @@ def with_sun(
     altitude = np.arctan2(level + swing * cos_angle, sideways) - _SOLAR_PARALLAX_RAD * sideways
     normal = normal.astype(precision)
     return intervals.with_columns(
-        sunlit_s=sunlit_share * duration_s.astype(precision),
+        sunlit_s=sunlit_share * lengths_s.astype(precision),
         extraterrestrial_w_m2=normal * cos_zenith * sunlit_share + 0,  # adding zero turns -0 into 0
         extraterrestrial_normal_w_m2=normal,
         cos_zenith=cos_zenith + 0,

@@ -9,7 +9,7 @@ from heliobase.config import Station
 from heliobase.config.constants import DAY_S, TOTALS
 from heliobase.config.units import is_irradiance, variables_in
 from heliobase.transforms.measurements import as_day_intervals, with_times
-from heliobase.transforms.quality.arguments.means import frame_of, integrals
+from heliobase.transforms.quality.arguments.means import arrays_of, frame_of, integrals, terms_of
 from heliobase.transforms.quality.verdicts import Blocks, has_failed, of_kind
 
 SMN_COLUMNS = {"sunshine_h": "sunshine", "tmax_c": "tmax", "tmin_c": "tmin", "rain_mm": "rain"}
@@ -18,7 +18,7 @@ _WHOLE_DAY = 0.9  # the coverage at which a sum of readings may speak for its da
 _OFFSET_W_M2 = 30  # no reading that a zero offset could explain counts as nonsense
 _LIMITS = ("bsrn_possible", "bsrn_rare", "plane_limits")
 _KNOWN_FAULTS = ("exclusion", "clock_shift", "stuck", "swapped_columns")
-_ALTITUDE = "solar_altitude_deg"
+_LIGHT = ("sunlit_s", "extraterrestrial_w_m2", "solar_altitude_deg")
 _SUN = (
     "start_utc", "duration_s", "sunlit_s", "extraterrestrial_w_m2", "extraterrestrial_normal_w_m2",
     "altitude_m",
@@ -77,16 +77,17 @@ def _sums(valid: Blocks, station: Station) -> pl.DataFrame:
     for kind, block in valid.items():
         own = [v for v in variables_in(block.columns) if is_irradiance(v) or v in TOTALS]
         if own and kind.duration_s < DAY_S:
-            terms, names, top = {}, names | dict.fromkeys(own), block["extraterrestrial_w_m2"]
-            for name in own if kind.rows != "dark" else ():
-                value = block[name] * (block["sunlit_s"] > 0) if name == "sunshine" else block[name]
-                terms[name] = value / kind.duration_s if name in TOTALS else value
-                terms[f"coverage:{name}"] = top * value.is_not_null() if value.has_nulls() else top
+            terms, names = {}, names | dict.fromkeys(own)
+            sunlit_s, top = arrays_of(block, "sunlit_s", "extraterrestrial_w_m2")
+            for name, values in terms_of(block, *own).items() if kind.rows != "dark" else ():
+                value = values * (sunlit_s > 0) if name == "sunshine" else values
+                terms[name] = value * (1 / kind.duration_s) if name in TOTALS else value
+                terms[f"top:{name}"] = top * ~np.isnan(value)
             each.append((block, terms))
     sums, columns = integrals(each, DAY_S, station.utc_offset), dict[str, np.ndarray]()
     days = with_times(frame_of(start_utc=sums["start_utc"]).with_columns(duration_s=float(DAY_S)), station)
     for name in names:
-        coverage = sums[f"coverage:{name}"] / (days["extraterrestrial_w_m2"].to_numpy() * DAY_S).clip(1)
+        coverage = sums[f"top:{name}"] / (days["extraterrestrial_w_m2"].to_numpy() * DAY_S).clip(1)
         total = sums[name] if name in TOTALS else sums[name] * (1 / DAY_S)
         columns[f"coverage:{name}"] = coverage
         columns[name] = total if name == "rain" else total / coverage.clip(1e-6)
@@ -102,18 +103,18 @@ def with_seconds_outside_limits(days: pl.DataFrame, flagged: Blocks, station: St
     for block, name in ((b, n) for b in of_kind(flagged, "sunlit", "dark") for n in variables_in(b.columns)):
         if (is_outside := has_failed(block, name, _LIMITS)).any():
             at = np.flatnonzero(is_outside & ~has_failed(block, name, _KNOWN_FAULTS))
-            rows = block[name, "middle_s", "duration_s", "sunlit_s", "extraterrestrial_w_m2", _ALTITUDE][at]
-            is_nonsense = (rows[name] > _OFFSET_W_M2) | (rows[name] < -_OFFSET_W_M2)
+            rows = block[name, "middle_s", "duration_s", *_LIGHT][at]
+            value, sunlit_s, top, altitude = arrays_of(rows, name, *_LIGHT)
+            is_nonsense = np.abs(value) > _OFFSET_W_M2
             if name[:3] == "dhi":  # what the global could be is lost shade, and no nonsense
-                is_nonsense &= (rows[name] < 0) | (rows[name] > 1.2 * rows["extraterrestrial_w_m2"])
-            terms = {f"all:{name}": is_nonsense, f"lit:{name}": is_nonsense & (rows["sunlit_s"] > 0)}
-            each.append((rows, terms | {"full": is_nonsense & (rows[_ALTITUDE] > 4)}))
+                is_nonsense &= (value < 0) | (value > 1.2 * top)
+            terms = {f"all:{name}": is_nonsense, f"lit:{name}": is_nonsense & (sunlit_s > 0)}
+            each.append((rows, terms | {"full": is_nonsense & (altitude > 4)}))
     sums = integrals(each, DAY_S, station.utc_offset)
     outside = {
         f"outside_limits_s:{name}": np.where(sums["full"] >= 600, sums[f"all:{name}"], sums[f"lit:{name}"])
         for name in filter(is_irradiance, variables_in(days.columns))
     }
-    days = days.join(
-        frame_of(start_utc=sums["start_utc"], **outside), "start_utc", "left", maintain_order="left"
-    )
+    by_day = frame_of(start_utc=sums["start_utc"], **outside)
+    days = days.join(by_day, "start_utc", "left", maintain_order="left")
     return days.with_columns(pl.when("is_sum").then(pl.col(list(outside)).fill_null(0)))

@@ -1,7 +1,6 @@
 """Readings of any length gathered into local periods of one length, so that sources can be compared."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from datetime import timedelta
 
 import numpy as np
@@ -14,7 +13,7 @@ _STEPS_S = (600, 900, 1200, 1800, 3600)
 _LEAST_COVERAGE = 0.8
 _SUN = ("extraterrestrial_w_m2", "extraterrestrial_normal_w_m2", "solar_altitude_deg")
 
-Terms = dict[str, pl.Series]
+Terms = dict[str, np.ndarray]
 
 
 def integrals(
@@ -22,8 +21,8 @@ def integrals(
 ) -> defaultdict[str, np.ndarray]:
     """For each period that holds the middle of a reading: each block's terms times its duration, summed.
 
-    Null counts as zero, and so does a term that no block has. Beside the terms are the period's `start_utc`,
-    the readings' whole duration in `seconds`, and how many of the `blocks` have the period.
+    NaN counts as zero, and so does a term that no block has. `coverage:<term>` is the duration that has
+    values, `seconds` that of all the readings, and `blocks` how many of them have the period at `start_utc`.
     """
     offset_s = utc_offset.total_seconds()
     numbers = [np.floor((block["middle_s"].to_numpy() + offset_s) / step_s) for block, _ in blocks]
@@ -37,14 +36,14 @@ def integrals(
         duration_s, counts = block["duration_s"].to_numpy()[:1], np.diff(first, append=block.height)
         sums["blocks"][at] += 1
         sums["seconds"][at] += counts * duration_s
-        for name, term in terms.items():
-            if term.dtype == pl.Boolean:  # without nulls, and mostly true
-                false = first[:0] if term.all() else (~term).arg_true().to_numpy()
-                total = counts - np.bincount(first.searchsorted(false, "right") - 1, minlength=first.size)
-            else:
-                values = term.fill_null(0) if term.has_nulls() else term
-                total = np.add.reduceat(values.to_numpy(), first, dtype=np.float64)
-            sums[name][at] += total * duration_s
+        for name, values in terms.items():
+            missing = np.flatnonzero(np.isnan(values))
+            known = counts - np.bincount(first.searchsorted(missing, "right") - 1, minlength=first.size)
+            if missing.size:
+                values = values.copy()
+                values[missing] = 0
+            sums[name][at] += np.add.reduceat(values, first, dtype=np.float64) * duration_s
+            sums[f"coverage:{name}"][at] += known * duration_s
     return sums
 
 
@@ -64,9 +63,9 @@ def local_days(rows: pl.DataFrame) -> np.ndarray:
     return rows["start_local"].to_numpy().view(np.int64) // (DAY_S * 1_000_000)
 
 
-def _with_coverage(block: pl.DataFrame, names: Iterable[str]) -> Terms:
-    own = {name: block[name] for name in names if name in block}
-    return own | {f"coverage:{name}": values.is_not_null() for name, values in own.items()}
+def terms_of(block: pl.DataFrame, *names: str) -> Terms:
+    """Those of these columns that it has."""
+    return {name: arrays_of(block, name)[0] for name in names if name in block}
 
 
 def component_means(
@@ -84,12 +83,12 @@ def component_means(
     step = step_s or next((step for step in _STEPS_S if not any(step % s for s in long)), _STEPS_S[-1])
 
     def terms(block: pl.DataFrame) -> Terms:
-        own = {name: block[name] for name in _SUN} | _with_coverage(block, COMPONENTS)
+        own = terms_of(block, *_SUN, *COMPONENTS)
         if "dni" in own:
-            own["beam"] = block["dni"] * block["cos_zenith"]
+            own["beam"] = own["dni"] * block["cos_zenith"].to_numpy()
         if len(blocks) > 1:
-            from_middle_s = (block["middle_s"] + utc_offset.total_seconds()) % step - step / 2
-            own["inside"] = from_middle_s.abs() <= (step - block["duration_s"][0]) / 2 + 60
+            from_middle_s = (block["middle_s"].to_numpy() + utc_offset.total_seconds()) % step - step / 2
+            own["overhang"] = np.abs(from_middle_s) > (step - block["duration_s"][0]) / 2 + 60
         return own
 
     sums = integrals([(block, terms(block)) for block in blocks], step, utc_offset)
@@ -104,7 +103,7 @@ def component_means(
         beam=sums["beam"] / enough_s["dni"],
         **coverages,
         common_coverage=np.min([share + (share == 0) for share in coverages.values()], axis=0),
-        is_sampled_alike=(sums["blocks"] == 1) | (sums["inside"] == sums["seconds"]),
+        is_sampled_alike=(sums["blocks"] == 1) | (sums["overhang"] == 0),
         is_whole_hour=np.full(size, any("dni" in b and b["duration_s"][0] > 1800 for b in blocks)),
         date=(sums["start_utc"] + np.timedelta64(utc_offset)).astype("datetime64[D]"),
     )
@@ -118,7 +117,7 @@ def beside(
         step_s = means["duration_s"][0]
         own = [name for name in names if name in block.columns and name not in means.columns]
         if own and not step_s % block["duration_s"][0]:
-            sums = integrals([(block, _with_coverage(block, own))], step_s, utc_offset)
+            sums = integrals([(block, terms_of(block, *own))], step_s, utc_offset)
             whole = {v: np.where(sums[f"coverage:{v}"] >= step_s - 1, sums[v] / step_s, np.nan) for v in own}
             others = frame_of(start_utc=sums["start_utc"], **whole)
             means = means.join(others, "start_utc", "left", maintain_order="left")

@@ -4,6 +4,7 @@ A step is a change of calibration, a loss that grows is soiling, and a loss of D
 declination is a shadow band. A loss of a few days is something that lay on the sensor.
 """
 
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -33,22 +34,21 @@ _LEAST_BAND_LOSS, _MOST_BAND_LOSS = 0.04, 0.27
 
 
 class Gains(NamedTuple):
-    """A sensor's days. Its log gains are against the sound days."""
+    """A sensor's days since 1970, with the `log_gain` that each shows and the `weight` of that.
+
+    `level` is that of its stretch, or NaN if the sensor is sound. Both are against the sound days, on
+    which DHI has a `usual` log gain itself. Readings fail where the log gain is on average beyond
+    `fails_from`. `may_soil` marks a loss too slow to have begun a stretch of its own.
+    """
 
     variable: str
     day: np.ndarray
-    """Days since 1970."""
     log_gain: Floats
-    """That the day shows, with a `weight`."""
     weight: Floats
     level: Floats
-    """That of its stretch, or NaN if the sensor is sound."""
     may_soil: np.ndarray
-    """Marks a loss too slow to have begun a stretch of its own."""
     usual: float
-    """DHI's own on the sound days."""
     fails_from: float
-    """Readings fail where it is on average beyond this."""
 
 
 Days = Any
@@ -60,34 +60,28 @@ def is_dimmed(log_gain: Floats) -> np.ndarray:
     return pl.Series(log_gain).rolling_median(5, center=True, min_samples=3).to_numpy() < -_LEAST_RAMP
 
 
-def closure_gains(closure: pl.DataFrame) -> list[Gains]:
-    if closure.is_empty():
-        return []
-
-    def by_sensor(name: str) -> Floats:
-        return np.array(arrays_of(closure, *(f"{name}:{sensor}" for sensor in COMPONENTS)))
-
+def closure_gains(closure: pl.DataFrame) -> Iterator[Gains]:
     def near(values: Floats) -> Floats:
         return sliding_window_view(np.pad(values, [[0], [_PASSING_DAYS // 2]]), _PASSING_DAYS, 1).sum(axis=2)
 
-    excess, weight, day = by_sensor("excess"), by_sensor("weight"), closure["date"].to_numpy().view(np.int64)
-    explained = near(weight * excess) ** 2 / near(weight)
+    if closure.is_empty():
+        return
+    excess, weight, size = (
+        np.array(arrays_of(closure, *(f"{name}:{sensor}" for sensor in COMPONENTS)))
+        for name in ("excess", "weight", "size")
+    )
+    explained, day = near(weight * excess) ** 2 / near(weight), closure["date"].to_numpy().view(np.int64)
     may_soil = closure["fault"].is_null().to_numpy() & (explained == explained.max(axis=0))
-    usual = np.full_like(excess, closure["usual"][0][TERMS.index("dhi")])
-    logs = np.log1p(np.clip([excess, by_sensor("size"), usual], -0.99, None))
-    found = []
     for n, sensor in enumerate(COMPONENTS):
-        shown, level, own = logs[:, n] * (1 if sensor == "ghi" else -1)
-        at = np.flatnonzero(weight[n] > _LEAST_WEIGHT)  # another day is as the one before it
-        shown = (
-            shown[at[at[1:].searchsorted(np.arange(day.size), "right")]] if at.size else np.zeros(day.size)
-        )
-        found.append(Gains(sensor, day, shown, weight[n], level, may_soil[n] & is_dimmed(shown), own[0], 0))
-    return found
+        at = np.flatnonzero(weight[n] > _LEAST_WEIGHT)  # another day is as the last of these
+        shown = excess[n, at[at[1:].searchsorted(range(day.size), "right")]] if at.size else 0 * day
+        terms = np.array([shown, size[n], closure["usual"].to_numpy()[:, TERMS.index("dhi")]])
+        gain, level, usual = (1 if sensor == "ghi" else -1) * np.log1p(terms.clip(-0.99))
+        yield Gains(sensor, day, gain, weight[n], level, may_soil[n] & is_dimmed(gain), usual[0], 0)
 
 
 def wrong_gains(
-    by_closure: list[Gains], by_steps: list[Gains], periods: pl.DataFrame, station: Station
+    by_closure: list[Gains], by_steps: Iterator[Gains], periods: pl.DataFrame, station: Station
 ) -> list[Spell]:
     """One spell a period: the `kind` of fault, its `variable`, `gain` and `amount` in %, and `failed`.
 
@@ -112,9 +106,8 @@ def _run(rows: Days, kind: str | None, log_gain: float, *, is_ramp: bool = False
     first, last = np.array([rows.first[0], rows.last[-1]], "datetime64[D]").tolist()
     own = {"kind": kind, "variable": str(rows.variable[0]), "first": first, "last": last, "days": rows.size}
     mean, gain = log_gain / 2 if is_ramp else log_gain, np.exp(log_gain)
-    own |= (
-        {"gain": gain.round(3), "amount": (100 * gain - 100).round(1), "log_gain": log_gain} if kind else {}
-    )
+    if kind:
+        own |= {"gain": gain.round(3), "amount": (100 * gain - 100).round(1), "log_gain": log_gain}
     return own | {"unit": "%", "failed": bool(abs(mean) >= rows.fails_from[0])}
 
 
@@ -176,19 +169,16 @@ def _all_under_a_band(rows: Days) -> list[Spell]:
     """A band hides so little in winter that the days may pass for sound, so it is tried on all of them."""
     as_steps = _misfit(rows.log_gain - np.nan_to_num(rows.level), rows.weight, np.ones(rows.size))[0]
     is_sound = np.isnan(rows.level)
-    return _under_a_band(
-        rows, as_steps * (_BETTER if is_sound.all() else 1 if is_sound.any() else 1 / _BETTER)
-    )
+    margin = _BETTER if is_sound.all() else 1 if is_sound.any() else 1 / _BETTER
+    return _under_a_band(rows, margin * as_steps)
 
 
 def _under_a_band(rows: Days, most_misfit: float) -> list[Spell]:
     if rows.variable[0] != "dhi" or rows.size <= _PASSING_DAYS:
         return []
     # The band's width and the sensors' own difference trade against each other.
-    misfit, width, own = min(
-        (*_misfit(rows.log_gain + rows.usual - own, rows.weight, -rows.hidden), own)
-        for own in (0, -0.02, 0.02)
-    )
+    whole = rows.log_gain + rows.usual
+    misfit, width, own = min((*_misfit(whole - x, rows.weight, -rows.hidden), x) for x in (0, -0.02, 0.02))
     loss = width * rows.hidden.mean() - own
     is_band = misfit <= most_misfit and _BAND_WIDTHS[0] < width < _BAND_WIDTHS[1]
     return [_run(rows, "shadow_band", -loss)] if is_band and _LEAST_BAND_LOSS < loss < _MOST_BAND_LOSS else []

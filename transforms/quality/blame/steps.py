@@ -4,7 +4,7 @@ For every day, the ratios of the weeks after it are set against those before. Th
 explains most of those changes is taken, and the search goes on to either side of it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -46,10 +46,10 @@ _LEAST_STEP = 0.057
 _FAILS_FROM, _FAILS_IF_ALWAYS = 0.06, 0.15
 
 
-def stepped_gains(ratios: pl.DataFrame) -> list[Gains]:
+def stepped_gains(ratios: pl.DataFrame) -> Iterator[Gains]:
     """Planes and second sensors have tests of their own."""
     if ratios.is_empty():
-        return []
+        return
     dates, is_lone = ratios["date"].to_numpy().view(np.int64), not ratios["beam"].count()
     day = np.arange(dates.min(), dates.max() + 1)
     values = np.full((_RATIOS.size, day.size), np.nan)
@@ -61,16 +61,12 @@ def stepped_gains(ratios: pl.DataFrame) -> list[Gains]:
     steps = _steps(values, scatter, floor)
     spans = [slice(*span) for span in pairwise([0, *sorted(steps), day.size])]
     typical = np.array([[_median(row[span]) for row in values] for span in spans]) - _RATIOS.usual
-    found = []
     for sensor in COMPONENTS:
         signature = _SIGNATURES[sensor]
         sizes = np.cumsum([0, *(size * (own == sensor) for _, (own, size) in sorted(steps.items()))])
         # Sensors are installed right, and lose sensitivity more often than they gain it.
-        doubt = (
-            np.nansum((typical / _RATIOS.by_station) ** 2, axis=1)
-            + 2 * (sizes != 0)
-            + 2 * (sizes < sizes.max())
-        )
+        doubt = np.nansum((typical / _RATIOS.by_station) ** 2, axis=1)
+        doubt += 2 * (sizes != 0) + 2 * (sizes < sizes.max())
         best = int(doubt.argmin())
         always = _off_from_the_start(typical[best], np.isfinite(values[:, spans[best]]).sum(axis=1), sensor)
         level = np.repeat(sizes - sizes[best] + always, [span.stop - span.start for span in spans])
@@ -79,22 +75,17 @@ def stepped_gains(ratios: pl.DataFrame) -> list[Gains]:
         is_proven = bool(known[_RATIOS.is_proof].sum() >= 3 * _LEAST_DAYS)
         if sensor == "dni" and not is_proven:  # a strong beam is as likely a clean season
             level = level.clip(max=0)
-        fails_from = (
-            (_FAILS_IF_ALWAYS if always and not sizes.any() else _FAILS_FROM) if is_proven else np.inf
-        )
-        weights = (
-            known
-            * (_RATIOS.is_proof if is_proven else signature > 0)[:, None]
-            / (scatter**2 + floor**2)[:, None]
-        )
+        fails_from = _FAILS_IF_ALWAYS if always and not sizes.any() else _FAILS_FROM
+        telling = _RATIOS.is_proof if is_proven else signature > 0
+        weights = (known & telling[:, None]) / (scatter**2 + floor**2)[:, None]
         shown = np.nan_to_num(values - (typical[best] + _RATIOS.usual)[:, None]) * signature[:, None]
         weight, level = weights.sum(axis=0), np.where(np.abs(level) >= _LEAST_STEP, level, np.nan)
         if (at := np.flatnonzero(weight > 0)).size:
             gain = always + (weights * shown).sum(axis=0)[at] / np.maximum(weight[at], 1e-9)
             may_soil = is_dimmed(gain) if is_proven and sensor == "dni" else np.zeros(at.size, bool)
             usual = np.nan_to_num(typical[best, _RATIOS.name == "overcast"].item()) - always
-            found.append(Gains(sensor, day[at], gain, weight[at], level[at], may_soil, usual, fails_from))
-    return found
+            limit = fails_from if is_proven else np.inf
+            yield Gains(sensor, day[at], gain, weight[at], level[at], may_soil, usual, limit)
 
 
 def _steps(values: Floats, scatter: Floats, floor: Floats) -> dict[int, tuple[str, float]]:

@@ -105,7 +105,7 @@ class Arguments:
     def gains(self) -> list[Spell]:
         """The stretches of days in which a sensor's gain is off."""
         steps = stepped_gains(daily_ratios(self.clear, self.sunny, self.sunlit, self.station))
-        return wrong_gains(closure_gains(self.closure), steps, self.periods, self.station)
+        return wrong_gains([*closure_gains(self.closure)], steps, self.periods, self.station)
 
 
 def arguments_of(

@@ -75,14 +75,13 @@ def _without_closure(halves: pl.DataFrame, station: Station, share: float) -> li
     off = morning - 1
     is_odd = (np.abs(low) > _ODD_DEG) & (np.abs(high) < np.abs(low) / 3) & (morning > _SHADED)
     # The diffuse that is left is too much if the pyrheliometer is wet, and GHI then shows nothing.
+    unproven = {"failed": False, "unit": "%"}
     signs = (
         ("ghi", np.abs(off) > share, 100 * (pl.col("low_ghi") - 1)),
         ("dni", (np.abs(off) < share / 2) & (low > 0), (-50 * pl.col("low_deg") / _DEG_OF_HALF).clip(-100)),
     )
     return [
-        spell
-        | {"variable": name, "failed": False, "unit": "%"}
-        | {"amount": run.select(amount.median().round(0)).item()}
+        spell | unproven | {"variable": name, "amount": run.select(amount.median().round(0)).item()}
         for name, is_its, amount in signs
         for spell, run in runs_of(halves, is_odd & is_its, station)
         if run.height >= 7
@@ -113,7 +112,5 @@ def _wet_sensors(runs: pl.DataFrame) -> pl.DataFrame:
 
 def _of_afternoons(values: pl.Expr, quantile: float) -> pl.Expr:
     """Of the month's afternoons, with the sun as high. They share the sensors' cosine error, and are dry."""
-    afternoons = pl.when(pl.col("solar_time_h") >= 12).then(values)
-    return afternoons.quantile(quantile).over(
-        pl.col("date").dt.month() + 12 * (_ALTITUDE // 3).cast(pl.Int32)
-    )
+    month_and_band = pl.col("date").dt.month() + 12 * (_ALTITUDE // 3).cast(pl.Int32)
+    return pl.when(pl.col("solar_time_h") >= 12).then(values).quantile(quantile).over(month_and_band)

@@ -53,9 +53,8 @@ def offset(
         is_its = (np.abs(sizes.to_numpy()) >= least_w_m2) & (of_ghi.to_numpy() == (name == "ghi"))
         own = days.hstack(frame_of(proven=np.where(is_its, sizes if name == "ghi" else -sizes, np.nan)))
         found = passed(days, station)
-        for spell, run in runs_of(
-            own, is_its | (change >= least_w_m2) | (np.abs(near) >= most_w_m2), station
-        ):
+        is_seen = (change >= least_w_m2) | (np.abs(near) >= most_w_m2)
+        for spell, run in runs_of(own, is_its | is_seen, station):
             is_proven = run["proven"].count() > run.height / 2
             amount = run.select(pl.coalesce(pl.mean("proven"), pl.median(name), 0).round(1)).item()
             is_told = run.height >= (least_days if is_proven else _NEAR_DAYS) and abs(amount) >= least_w_m2

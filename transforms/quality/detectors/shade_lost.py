@@ -47,9 +47,8 @@ def shade_lost(
     by_closure &= (dhi >= 0.45 * ghi) & (dhi <= 1.1 * ghi) & (is_all_diffuse | (dhi < 2 * over))
     is_not_dhi = ~has_room & (kn > _SUNNY_KN) & (over > excess / 2 * ghi) & (dhi < 0.45 * ghi)
     by_closure &= (np.bincount(week, is_not_dhi) <= np.bincount(week, by_closure))[week]
-    alone, doubt = (
-        is_all_diffuse & ~has_three & (ghi > kt * full) & is_high for kt in (bright_kt, DOUBTFUL_KT)
-    )
+    is_alone = is_all_diffuse & ~has_three & is_high
+    alone, doubt = (is_alone & (ghi > kt * full) for kt in (bright_kt, DOUBTFUL_KT))
     health = (kn > HEALTHY_KN) & (over < tolerance * ghi)
     health |= ~has_three & (dhi < HEALTHY_KD * ghi) & (ghi > 0.4 * full)
     is_lost = sunshine.numbered_spells(means, least_minutes, by_closure | alone, doubt, health) > 0

@@ -38,21 +38,16 @@ def swapped_columns(
         stride = max(int(_SAMPLE_S // seconds), 1)
         sample = [of[::stride].copy() for of in arrays_of(block, "ghi", "dni", "dhi", *_SUN, "middle_s")]
         ghi, dni, dhi, mu, top, normal, altitude, middle_s = sample
-        most_diffuse = 0.95 * normal * (top / normal) ** 1.2 + 50  # BSRN's limit
-        is_wrong = (np.abs(ghi - dhi - dni * mu) > 2 * tolerance * ghi) | (
-            np.isnan(ghi) & (dhi > most_diffuse)
-        )
-        is_right = (
-            np.isnan(ghi) & (dhi < normal) & (dni > _LEAST_DIFFUSE * normal * mu) & (dni < most_diffuse)
-        )
-        is_right |= np.abs(ghi - dni - dhi * mu) < tolerance * ghi
+        has_ghi, most_diffuse = ~np.isnan(ghi), 0.95 * normal * (top / normal) ** 1.2 + 50  # BSRN's limit
+        would_be_possible = (dhi < normal) & (dni > _LEAST_DIFFUSE * normal * mu) & (dni < most_diffuse)
+        is_wrong = np.where(has_ghi, np.abs(ghi - dhi - dni * mu) > 2 * tolerance * ghi, dhi > most_diffuse)
+        is_right = np.where(has_ghi, np.abs(ghi - dni - dhi * mu) < tolerance * ghi, would_be_possible)
         at = np.flatnonzero(~np.isnan(dni + dhi) & (altitude > _LEAST_SUN_DEG) & ~(ghi < _LEAST_GHI_W_M2))
         day = np.floor((middle_s[at] + solar_s) / DAY_S)
         firsts = run_starts(day)
         right, mended = (np.add.reduceat(of[at], firsts) for of in (is_right, is_right & is_wrong))
-        failed = (right / np.diff(firsts, append=at.size) >= share) & (
-            mended * stride * seconds >= 60 * minutes
-        )
+        failed = right / np.diff(firsts, append=at.size) >= share
+        failed &= mended * stride * seconds >= 60 * minutes
         start = ((day[firsts] * DAY_S - solar_s) * 1e6).astype("datetime64[us]")
         days = frame_of(failed=failed, start_utc=start, end_utc=start + np.timedelta64(1, "D"))
         spells += [days.with_columns(variable=pl.lit(name), duration_s=seconds) for name in ("dni", "dhi")]

@@ -40,10 +40,8 @@ def _failures(block: pl.DataFrame, tests: Tests) -> Iterator[pl.DataFrame]:
     for name, states in verdicts_in(block, telling).items():
         if states.max() == FAILED:
             test, variable = name.split(":", 1)
-            at = np.flatnonzero(
-                (states == FAILED) & ~has_failed(block, variable, set(_KNOWN_FAULTS) - {test})
-            )
-            yield rows[at].with_columns(
+            is_known = has_failed(block, variable, set(_KNOWN_FAULTS) - {test})
+            yield rows[np.flatnonzero((states == FAILED) & ~is_known)].with_columns(
                 kind=pl.lit(test), variables=pl.lit(variable), least_s=60.0 * tests[test].finding_minutes
             )
 

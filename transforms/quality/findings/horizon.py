@@ -70,9 +70,8 @@ def _shines(variable: str) -> pl.Expr:
         return pl.col("dni") > 30
     if variable == "dhi":
         return pl.col("ghi") - pl.col("dhi") > 5 + 50 * pl.col("cos_zenith")
-    return pl.col("ghi") > 0.5 * kt_prime_of_one(
-        pl.col("extraterrestrial_w_m2"), pl.col("solar_altitude_deg")
-    )
+    top, altitude = pl.col("extraterrestrial_w_m2"), pl.col("solar_altitude_deg")
+    return pl.col("ghi") > 0.5 * kt_prime_of_one(top, altitude)
 
 
 def find_obstacles(cells: pl.DataFrame) -> pl.DataFrame:

@@ -7,7 +7,7 @@ of DHI.
 import numpy as np
 import polars as pl
 
-from heliobase.transforms.quality.arguments.means import frame_of
+from heliobase.transforms.quality.arguments.means import arrays_of, frame_of
 from heliobase.transforms.quality.blame.closure import closing, expected_residual
 from heliobase.transforms.quality.spells import Spell
 
@@ -17,12 +17,11 @@ _NEAR = "31d"
 def closure_ratios(periods: pl.DataFrame, closure: pl.DataFrame, gains: list[Spell]) -> pl.DataFrame:
     """One row a day, if any has three components. A day that has not takes the ratio of those near it."""
     rows, day = closing(periods, closure)
-    terms, start = closure["sound"].to_numpy().take(day, axis=0), rows["start_utc"]
+    sound, usual = arrays_of(closure, "sound", "usual")
+    terms = sound.take(day, axis=0)
+    # A sensor soils for some time before its stretch stands out.
     for spell in (spell for spell in gains if spell["kind"] == "soiling"):
-        # A sensor soils for some time before its stretch stands out.
-        terms[start.is_between(spell["start_utc"], spell["end_utc"]).to_numpy()] = closure[
-            "usual"
-        ].to_numpy()[:1]
+        terms[rows["start_utc"].is_between(spell["start_utc"], spell["end_utc"]).to_numpy()] = usual[:1]
     residual, parts = pl.col("residual"), pl.col("parts")
     sums = frame_of(
         date=closure["date"].to_numpy(),

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from heliobase.config.constants import COMPONENTS
 from heliobase.transforms.geometry import Floats
-from heliobase.transforms.quality.arguments.means import arrays_of
+from heliobase.transforms.quality.arguments.means import terms_of
 from heliobase.transforms.quality.fits.seri_curves import AIR_MASSES, SIDE, Boundary, fit_boundaries
 from heliobase.transforms.quality.verdicts import Blocks
 
@@ -38,8 +38,7 @@ def with_seri_flags(flagged: Blocks, valid: Blocks) -> tuple[Blocks, dict[str, p
     """The blocks with `seri_flag:<component>`; and the tables `seri_boundaries` and `seri_curves`."""
     blocks, limits, curves = dict(flagged), list[pl.DataFrame](), list[pl.DataFrame]()
     for kind, block in flagged.items():
-        names = [name for name in COMPONENTS if name in block]
-        values = dict(zip(names, arrays_of(block, *names), strict=True))
+        values = terms_of(block, *COMPONENTS)
         if values and kind.rows == "dark":
             flags = {name: _judge(of, -_ZERO_W_M2, _ZERO_W_M2) for name, of in values.items()}
         elif values and kind.rows == "sunlit":

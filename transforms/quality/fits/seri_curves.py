@@ -110,7 +110,8 @@ def _fit_month(month: int, pairs: np.ndarray, kt_counts: np.ndarray, kn_counts: 
         else:
             kn = np.flatnonzero(kn_counts[spans[name], group].any(axis=0))
             running = pairs[spans[name], group, kn].sum(axis=0).cumsum(axis=1)
-            left = _best_curve("left", kn[kn >= _LEFT_FROM_KN], running[kn >= _LEFT_FROM_KN], maxima[0])
+            shaded = kn.searchsorted(_LEFT_FROM_KN)
+            left = _best_curve("left", kn[shaded:], running[shaded:], maxima[0])
             right = _best_curve("right", kn, running, maxima[0])
             boundaries.append(Boundary(*maxima, *left, *right, name, int(running[:, -1].sum())))
     return boundaries
@@ -140,10 +141,10 @@ def _best_curve(side: Side, kn: np.ndarray, running: np.ndarray, kt_max: float) 
     Its score is the curve's relative distance from the edge plus the share of points left outside.
     `running` has a row for each `kn`, of the points up to each Kt.
     """
-    candidates, points = np.minimum(curves(side)[kn], kt_max).reshape(kn.size, -1), running[:, -1].sum()
+    candidates, points = curves(side)[kn].reshape(kn.size, -1).clip(0, kt_max), running[:, -1].sum()
     edge = _quantile(running, _TRIM if side == "left" else 1 - _TRIM).astype(float)[:, None]
-    last = np.minimum(np.ceil(candidates) - 1 if side == "left" else candidates, SIDE - 1).astype(np.intp)
-    before = running.take(last + SIDE * np.arange(kn.size)[:, None]).sum(axis=0)
+    last = (np.ceil(candidates) - 1 if side == "left" else candidates).astype(np.int16).clip(0, SIDE - 1)
+    before = running.take(last + SIDE * np.arange(kn.size, dtype=np.int16)[:, None]).sum(axis=0)
     outside = before if side == "left" else points - before
     score = np.abs(candidates - edge).sum(axis=0) / candidates.sum(axis=0) + outside / points
     shape, position = divmod(int(score.argmin()), _POSITIONS)

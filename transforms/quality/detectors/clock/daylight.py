@@ -124,10 +124,8 @@ def _cells(solar_s: Floats, values: Floats, cell_s: float) -> tuple[Floats, Floa
     days = np.floor(time_s / DAY_S)
     of_day_s, midnights = time_s - days * DAY_S, run_starts(days)
     day = days[midnights]
-    at = (
-        np.repeat(np.arange(day.size), np.diff(midnights, append=days.size)),
-        (of_day_s / cell_s).astype(np.intp),
-    )
+    row = np.repeat(np.arange(day.size), np.diff(midnights, append=days.size))
+    at = row, (of_day_s / cell_s).astype(np.intp)
     minute, light = np.full((2, day.size, int(np.ceil(DAY_S / cell_s))), np.nan, np.float32)
     minute[at], light[at] = of_day_s / 60, np.add.reduceat(values, firsts) / counts
     return day, minute, light
@@ -164,7 +162,8 @@ def _slide(light: Floats, from_noon_min: Floats, clear: Floats) -> Floats:
     scale = known.mean(axis=1) / clear.mean(axis=1)
     margin = _SEARCH_MIN.max() // _TABLE_STEP_MIN
     table = np.pad(np.log(scale[:, None] * clear + _FLOOR_W_M2), ((0, 0), (margin, margin)), mode="wrap")
-    place = (place + table.shape[1] * np.arange(len(table))[:, None]).T.copy()  # by cell and day from here on
+    # From here on the tables are by cell and day, in which order the cells' differences are quicker.
+    place = (place + table.shape[1] * np.arange(len(table))[:, None]).T.copy()
     rises = np.diff(np.log(light.T.copy() + _FLOOR_W_M2), axis=0)
     is_known, rises = (~np.isnan(rises)).astype(rises.dtype), np.nan_to_num(rises)
     roughness = np.empty((_SEARCH_MIN.size, len(table)))
@@ -178,9 +177,8 @@ def _slide(light: Floats, from_noon_min: Floats, clear: Floats) -> Floats:
 def _centres(light: Floats, from_noon_min: Floats) -> Floats:
     """The middle of each day's light, in minutes from noon."""
     angle = (from_noon_min * (2 * np.pi / _DAY_MIN)).astype(np.float32)
-    return np.arctan2(np.vecdot(light, np.sin(angle)), np.vecdot(light, np.cos(angle))) * (
-        _DAY_MIN / (2 * np.pi)
-    )
+    middle = np.arctan2(np.vecdot(light, np.sin(angle)), np.vecdot(light, np.cos(angle)))
+    return middle * (_DAY_MIN / (2 * np.pi))
 
 
 def _cloudless_centres(light: Floats, from_noon_min: Floats, clear: Floats) -> Floats:

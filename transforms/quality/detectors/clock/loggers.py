@@ -49,7 +49,7 @@ def loggers_of(measurements: pl.DataFrame, station: Station) -> list[Logger]:
     names = list(filter(is_irradiance, variables_in(measurements.columns)))
     if not names or measurements.is_empty():
         return []
-    excluded = exclusion_spells(measurements, station).filter("failed") if station.exclusions else None
+    excluded = [spell for spell in exclusion_spells(measurements, station) if spell["failed"]]
     number = measurements["month"][0].year
     year = datetime(number, 1, 1) - station.utc_offset, datetime(number + 1, 1, 1) - station.utc_offset
     loggers = []
@@ -61,12 +61,9 @@ def loggers_of(measurements: pl.DataFrame, station: Station) -> list[Logger]:
             }
             if own := {name: is_its for name, is_its in own.items() if is_its.any()}:
                 name = max(own, key=lambda v: (v == "ghi", v == "dhi", own[v].sum()))
-                rows = measurements.select("middle_s", name).filter(own[name])
-                if (
-                    excluded is not None
-                    and (its := excluded.filter(variable=name, duration_s=seconds)).height
-                ):
-                    rows = rows.filter(~within(its, rows))
+                rows = measurements["middle_s", name].filter(own[name])
+                if its := [s for s in excluded if (s["variable"], s["duration_s"]) == (name, seconds)]:
+                    rows = rows.filter(~within(pl.DataFrame(its), rows))
                 if rows.height:
                     trace = Trace(rows["middle_s"].to_numpy(), rows[name].to_numpy(), seconds)
                     daylight = daylight_of(trace, station) if name in {"ghi", "dhi"} else None
@@ -84,18 +81,17 @@ def extents_of(measurements: pl.DataFrame) -> dict[float, tuple[datetime, dateti
     }
 
 
-def exclusion_spells(measurements: pl.DataFrame, station: Station) -> pl.DataFrame:
+def exclusion_spells(measurements: pl.DataFrame, station: Station) -> list[Spell]:
     """Each is widened by half an interval, so as to hold the middle of every reading that it touches."""
-    spells, variables = [], variables_in(measurements.columns)
-    extents = extents_of(measurements)
+    spells, variables, extents = [], variables_in(measurements.columns), extents_of(measurements)
     for seconds in extents:
         first, last = min(start for start, _ in extents.values()), max(end for _, end in extents.values())
         half = timedelta(seconds=seconds / 2)
-        spells += [(name, seconds, first, last, False) for name in variables]
+        whole = {"duration_s": seconds, "start_utc": first, "end_utc": last}
+        spells += [whole | {"variable": name, "failed": False} for name in variables]
         for entry in station.exclusions:
             start, end = (local - station.utc_offset for local in excluded_middles(entry, half))
             start, end = max(start, first), min(end, last)
-            spells += [
-                (name, seconds, start, end, True) for name in entry.variables or variables if start < end
-            ]
-    return pl.DataFrame(spells, ["variable", "duration_s", "start_utc", "end_utc", "failed"], orient="row")
+            spell = whole | {"start_utc": start, "end_utc": end, "failed": True}
+            spells += [spell | {"variable": name} for name in entry.variables or variables if start < end]
+    return spells

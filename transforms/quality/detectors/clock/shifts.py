@@ -28,12 +28,7 @@ class Offsets:
     def median(self, places: np.ndarray) -> float:
         """Of those of these days that tell."""
         places = places[~np.isnan(self.ahead_min[places])]
-        own = self.ahead_min[places]
-        return (
-            float(np.quantile(own, 0.5, weights=self.weight[places], method="inverted_cdf"))
-            if own.size
-            else np.nan
-        )
+        return _median(self.ahead_min[places], self.weight[places]) if places.size else np.nan
 
 
 @dataclass(frozen=True)
@@ -58,19 +53,19 @@ def find_shifts(
     shifts = []
     for run in _merged(runs, offsets, _SAME_MIN + duration_s / 300):
         minutes = offsets.median(run)
-        scatter = np.quantile(
-            np.abs(offsets.ahead_min[run] - minutes), 0.5, weights=offsets.weight[run], method="inverted_cdf"
-        )
+        scatter = _median(np.abs(offsets.ahead_min[run] - minutes), offsets.weight[run])
         error = max(1.9 * scatter / np.sqrt(run.size), _SCATTER_MIN / np.sqrt(offsets.weight[run].sum()))
         error *= max(_SPELL_DAYS / run.size, 1)
         if run.size >= least_days and abs(minutes) - 2 * error >= least_minutes + duration_s / 1200:
-            first, last = (
-                day[0 if run[0] == known[0] else run[0]],
-                day[-1 if run[-1] == known[-1] else run[-1]],
-            )
+            first = day[0 if run[0] == known[0] else run[0]]
+            last = day[-1 if run[-1] == known[-1] else run[-1]]
             start, end = _midnight(first, station), _midnight(last + 1, station)
             shifts.append(Shift(start, end, _likeliest(minutes, duration_s), day[run]))
     return shifts
+
+
+def _median(values: Floats, weights: Floats) -> float:
+    return float(np.quantile(values, 0.5, weights=weights, method="inverted_cdf"))
 
 
 def _likeliest(minutes: float, duration_s: float) -> float:
@@ -86,6 +81,9 @@ def _runs_of_one_level(offsets: Floats, weights: Floats) -> list[np.ndarray]:
     levels = np.union1d(np.rint(offsets / _LEVEL_STEP_MIN) * _LEVEL_STEP_MIN, [0])
     levels = levels[np.abs(levels) != _LEVEL_STEP_MIN]
     misfits = np.minimum(np.abs(offsets[:, None] - levels) * np.sqrt(weights)[:, None], _OUTLIER_MIN)
+    saved = np.cumsum(np.vstack([0 * levels, misfits[:, levels == 0] - misfits]), axis=0)
+    if (saved - np.minimum.accumulate(saved)).max() < _CHANGE_COST_MIN:  # no run would pay for leaving zero
+        return [np.arange(offsets.size)]
     costs = np.empty_like(misfits)
     cost = _CHANGE_COST_MIN * (levels != 0)
     for day, misfit in enumerate(misfits):
