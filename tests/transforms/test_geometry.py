@@ -79,3 +79,11 @@ def test_a_few_moments_far_apart_have_the_sun_that_they_have_among_many():
         with_sun(many, -34.6, -59.1).gather_every(997),
         rel_tol=1e-12,
     )
+
+
+@pytest.mark.parametrize(("first", "count"), [(0, 9), (100, 130), (200, 20), (240, 9), (300, 200), (0, 9300)])
+def test_the_sun_is_the_same_whichever_side_of_a_new_year_is_asked_for(first, count):
+    start = datetime(2021, 12, 23)
+    whole = sun(start, 3600, -34.6, -59, count=20_000)
+    part = sun(start + timedelta(hours=first), 3600, -34.6, -59, count=count)
+    assert_frame_equal(part, whole.slice(first, count), check_exact=True)
