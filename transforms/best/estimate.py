@@ -105,7 +105,8 @@ def _separation(hours: pl.DataFrame, stored: Stored, choice: Choice, station: St
     """The chosen model's diffuse fraction for these sunlit hours."""
 
     def of_hours(rows: pl.DataFrame) -> pl.DataFrame:
-        return hours.select("start_utc").join(rows, "start_utc", "left", maintain_order="left")
+        starts = hours.select("start_utc").set_sorted("start_utc")  # so the two are merged, not hashed
+        return starts.join(rows.sort("start_utc"), "start_utc", "left", maintain_order="left")
 
     def fractions(*models: str, fit: str) -> list[pl.DataFrame]:
         rows = stored("hourly_fractions").filter(pl.col("model").is_in(models), fit=fit)
