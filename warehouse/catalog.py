@@ -99,6 +99,7 @@ def _build(warehouse: Warehouse) -> None:
         draft.unlink()
         config = {**OFFLINE, "threads": 1, "storage_compatibility_version": _OLDEST_READER}
         with duckdb.connect(draft, config=config) as connection:
+            connection.execute("pragma disable_optimizer")  # no statement here reads any rows
             _define(connection, warehouse)
             connection.execute("checkpoint")  # closing does this too, but keeps quiet if the disk is full
         # A log left by someone's session belongs to the old file, and would be replayed into the new.
