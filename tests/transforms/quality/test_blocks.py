@@ -1,32 +1,54 @@
 """The quick ways through a block of readings, against the plain ones."""
 
 from collections import Counter
+from datetime import date
 
 import numpy as np
 import polars as pl
 import pytest
 
+from heliobase.config.qc import QcTest
+from heliobase.transforms.overlaps import logged, origin
 from heliobase.transforms.quality.arguments.neighbours import neighbours
-from heliobase.transforms.quality.stored import _NO_FILE, _grouped
+from heliobase.transforms.quality.stored import stored_tables
+from heliobase.transforms.quality.verdicts import Kind
 
 
-@pytest.mark.parametrize(("size", "tests"), [(1, 0), (2, 3), (500, 2), (500, 90)])
-def test_readings_are_grouped_as_a_counter_would_with_any_number_of_tests(size, tests):
-    random = np.random.default_rng(size + tests)
+@pytest.mark.parametrize(("size", "count"), [(1, 0), (2, 3), (500, 2), (500, 90)])
+def test_each_reading_finds_its_own_file_and_verdicts_with_any_number_of_tests(size, count):
+    random = np.random.default_rng(size + count)
     kinds = random.integers(0, 40, size).repeat(2)[:size]
-    files = random.choice(np.array([0, 7, _NO_FILE], np.uint32), 40)
-    files[kinds[0]] = 7
-    verdicts = random.integers(-1, 2, (tests, 40), np.int8)
+    origins, verdicts = random.choice([0, 1, -1], 40), random.integers(-1, 2, (count, 40), np.int8)
+    origins[kinds[0]] = 1
     verdicts[:, 1::2] = verdicts[:, ::2]  # pairs that only the file tells apart
-    keys = [key[kinds] for key in (files, *verdicts)]
-    rows = list(zip(*keys, strict=True))
-    counted = Counter(row for row in rows if row[0] != _NO_FILE)
+    tests = {f"t{n}": QcTest(f"t{n}", "", "sensor", ["ghi"], action="warn") for n in range(1, count)}
+    tests = ({"t0": QcTest("t0", "", "sensor", ["ghi"])} if count else {}) | tests
+    file = pl.Series(origins[kinds]).replace(-1, None).cast(pl.UInt32)
+    rows = pl.DataFrame({origin("ghi"): file, "sunlit_s": 60.0 * random.integers(0, 2, size)}).with_columns(
+        *(pl.when(file.is_not_null()).then(5.0).alias(name) for name in ("ghi", logged("ghi"))),
+        *(pl.Series(f"{name}:ghi", own[kinds]) for name, own in zip(tests, verdicts, strict=True)),
+        row=np.arange(size),
+        month=date(2020, 1, 1),
+        duration_s=60.0,
+    )
+    by_light = rows.partition_by("sunlit_s", as_dict=True)
+    blocks = {Kind("sunlit" if sunlit_s else "dark", 60): block for (sunlit_s,), block in by_light.items()}
 
-    numbers, found = _grouped(dict(zip(["file", *map(str, range(tests))], keys, strict=True)))
+    stored = stored_tables(rows, blocks, tests, pl.DataFrame({"source": "s", "path": ["a", "b"]}), 2020)
 
-    groups, sizes = found.drop("run", "readings").rows(), found["readings"]
-    assert list(zip(groups, sizes, strict=True)) == list(counted.items())
-    assert all(groups[n] == row for n, row in zip(numbers, rows, strict=True) if row in counted)
+    groups = {group["flags"]: group for group in stored["flags"].to_dicts()}
+    for row in stored["intervals"].to_dicts():
+        if row[origin("ghi")] is None:
+            assert row["ghi_flags"] is row["ghi_is_valid"] is None
+            continue
+        group = groups[row["ghi_flags"]]
+        assert group["path"] == "ab"[row[origin("ghi")]]
+        assert group["failed_tests"] == [name for name in tests if row[f"{name}:ghi"] == 1]
+        assert group["passed_tests"] == [name for name in tests if row[f"{name}:ghi"] == 0]
+        assert group["is_valid"] == row["ghi_is_valid"] == (row.get("t0:ghi") != 1)
+    counted = Counter(stored["intervals"]["ghi_flags"].drop_nulls())
+    assert {number: group["readings"] for number, group in groups.items()} == counted
+    assert stored["flags"].drop("flags", "readings").is_unique().all()
 
 
 @pytest.mark.parametrize("size", [1, 2, 3, 200])
