@@ -11,7 +11,6 @@ from polars.testing import assert_frame_equal
 import heliobase
 from heliobase.config import ConfigError, Project, load_project
 from heliobase.config.project import Settings
-from heliobase.flows.steps.estimate import studies
 from heliobase.flows.steps.estimate.studies import (
     aggregates_of,
     closing_ranking,
@@ -21,7 +20,6 @@ from heliobase.flows.steps.estimate.studies import (
 )
 from heliobase.flows.steps.job import Job
 from heliobase.transforms.studies import catalogue, separate
-from heliobase.transforms.studies.scores import scoring, statistics
 from heliobase.transforms.studies.station import check_model_settings
 from heliobase.warehouse.schemas import all_tables
 from heliobase.warehouse.schemas import studies as schemas
@@ -137,18 +135,8 @@ def test_new_days_rewrite_their_own_year_and_give_what_a_full_run_does(tmp_path,
 
     assert {part for step, part in first.written if step == "hourly_plane_estimates"} == {"2019"}
     assert {part for _, part in later.written} == {"2019", "scores"}
-    for name in ("hourly_fractions", "hourly_plane_estimates", "model_stats", "kept_scores"):
+    for name in ("hourly_fractions", "hourly_plane_estimates", "model_stats"):
         assert_frame_equal(later.read(name), full.read(name), check_exact=True)
-
-
-@pytest.mark.parametrize("is_same_code", [True, False])
-def test_kept_scores_are_used_only_by_the_code_that_made_them(tmp_path, monkeypatch, is_same_code):
-    run(tmp_path, "none", daily=DAYS.head(40))
-    monkeypatch.setattr(scoring, "distances", lambda *pairs: 2 * statistics.distances(*pairs))
-    if not is_same_code:
-        monkeypatch.setattr(studies, "release", lambda: "another")
-    stats = run(tmp_path, "none", daily=DAYS.head(41))[0].read("model_stats").filter(scale="daily")
-    assert set(stats.filter(subset="month=01")["n"]) == {31 if is_same_code else 62}
 
 
 def test_hourly_estimates_are_those_of_the_model_called_from_python(demo_project):

@@ -22,7 +22,6 @@ from heliobase.transforms.studies.doubts import doubt_notices, without_doubts
 from heliobase.transforms.studies.fits.fitting import CannotFit, LocalFit
 from heliobase.transforms.studies.notices import notices
 from heliobase.transforms.studies.running import Fits, run_study, stacked
-from heliobase.transforms.studies.scores.memo import Memo
 from heliobase.transforms.studies.scores.ranking import RANKED_FITS
 from heliobase.transforms.studies.scores.scoring import score
 from heliobase.transforms.studies.study import Skip, Study
@@ -166,7 +165,7 @@ def check_model_names(given: Iterable[str], known: Sequence[str], where: str) ->
 
 
 def study_tables(
-    aggregates: Aggregates, fits: Mapping[StudyKind, Fits], known: pl.LazyFrame, memo: Memo
+    aggregates: Aggregates, fits: Mapping[StudyKind, Fits], known: pl.LazyFrame
 ) -> tuple[dict[str, pl.DataFrame], list[str]]:
     """Every study's estimates and scores by table, and notices of what was skipped.
 
@@ -174,13 +173,13 @@ def study_tables(
     hourly separations that are already made. Of them, the published ones are not given back.
     """
     with ThreadPoolExecutor(2) as pool:  # hourly separation takes as long as all the others together
-        each = list(pool.map(lambda kind: _tables(kind, aggregates, fits, known, memo), STUDIES))
+        each = list(pool.map(lambda kind: _tables(kind, aggregates, fits, known), STUDIES))
     frames = defaultdict(list)
     for tables in each:
         for name, frame in tables.items():
             frames[name].append(frame)
     skipped = {kind.title: tables["skipped_studies"] for kind, tables in zip(STUDIES, each, strict=True)}
-    made = {name: stacked(parts) for name, parts in frames.items()} | {"kept_scores": memo.table()}
+    made = {name: stacked(parts) for name, parts in frames.items()}
     if made["monthly_estimates"].height:  # then the best estimate makes these from its own GHI
         skipped = {
             title: rows.filter(~_IS_MADE_FROM_ESTIMATES) if rows.height else rows
@@ -232,9 +231,9 @@ def own_rows(study: Study, table: pl.LazyFrame) -> pl.LazyFrame:
 
 
 def _tables(
-    kind: StudyKind, aggregates: Aggregates, fits: Mapping[StudyKind, Fits], known: pl.LazyFrame, memo: Memo
+    kind: StudyKind, aggregates: Aggregates, fits: Mapping[StudyKind, Fits], known: pl.LazyFrame
 ) -> dict[str, pl.DataFrame]:
-    study, tables = replace(aggregates.study(kind), memo=memo), {}
+    study, tables = aggregates.study(kind), {}
     if kind is PROFILES:
         renormalise = aggregates.settings.models.renormalise_profiles
         kd_fits = _monthly_fits(aggregates, fits[MONTHLY_SEPARATION]) if fits else {}

@@ -11,7 +11,6 @@ from polars import Expr
 
 from heliobase.models.model import Family, Model, Scale, bin_of
 from heliobase.transforms.studies.folds import Block
-from heliobase.transforms.studies.scores.memo import Memo
 
 Estimates = dict[tuple[str, str], pl.DataFrame]
 """By model and fit, the estimates for a study's rows, in their order."""
@@ -111,7 +110,6 @@ class Study:
     """What there is no score without."""
     summed: Callable[["Study", Estimates], tuple["Study", Estimates]] | None = None
     """The same estimates at a coarser scale, where they are scored there too."""
-    memo: Memo = field(default_factory=Memo)
 
     @property
     def estimated(self) -> str:

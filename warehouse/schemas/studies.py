@@ -258,19 +258,6 @@ MODEL_STATS = Table(
     ),
 )
 
-KEPT_SCORES = Table(
-    "kept_scores",
-    "The sorted and resampled scores of each comparison, kept for a run that finds its pairs unchanged.",
-    key=("station", "digest", "place"),
-    columns=(
-        c.STATION,
-        Column("digest", "VARCHAR", "A hash that identifies the comparison's pairs"),
-        Column("place", "INTEGER", "The number's place among those of the comparison"),
-        Column("value", "DOUBLE", "The number"),
-    ),
-    internal=True,
-)
-
 MODEL_COEFFICIENTS = Table(
     "model_coefficients",
     "One row a coefficient fitted on the station's whole period.",

@@ -8,7 +8,6 @@ from heliobase.config import Project, Station
 from heliobase.flows.steps.estimate import subhourly
 from heliobase.flows.steps.job import Job
 from heliobase.transforms.studies.running import Fits, fit_study
-from heliobase.transforms.studies.scores.memo import Memo
 from heliobase.transforms.studies.scores.ranking import leading_comparison
 from heliobase.transforms.studies.station import (
     AGGREGATES,
@@ -21,7 +20,6 @@ from heliobase.transforms.studies.station import (
     study_tables,
 )
 from heliobase.warehouse.engine import Engine
-from heliobase.warehouse.fingerprints import release
 from heliobase.warehouse.store import StationTables
 
 _FITS, _SCORES = "studies", "scores"
@@ -42,7 +40,7 @@ def run_studies(job: Job, aggregates: Aggregates) -> list[str]:
     if not tables.is_fresh(_SCORES, _scores_inputs(job), _SCORES):
         job.say("running and scoring the models")
         fits = {kind: _stored_fits(job, kind) for kind in STUDIES if job.fit != "none"}
-        frames, said = study_tables(aggregates, fits, subhourly.estimates(job), _memo(job))
+        frames, said = study_tables(aggregates, fits, subhourly.estimates(job))
         for name in BY_YEAR:
             _write_years(job, name, frames.pop(name))
         tables.write(_SCORES, _scores_inputs(job), frames, _SCORES, said)
@@ -81,13 +79,6 @@ def _settings(job: Job) -> list[object]:
 def _scores_inputs(job: Job) -> str:
     read = job.tables.checksum(*AGGREGATES, *BY_YEAR), subhourly.checksum(job.tables)
     return job.fingerprint(_settings(job), read, job.fit != "none" and job.tables.checksum(*_FIT_TABLES))
-
-
-def _memo(job: Job) -> Memo:
-    last = job.tables.manifest.results.get((_SCORES, _SCORES))
-    return Memo(
-        job.tables.read("kept_scores") if last and last.release == release() and not job.full else None
-    )
 
 
 def _update_fits(job: Job, kind: StudyKind, aggregates: Aggregates) -> None:

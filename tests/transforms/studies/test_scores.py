@@ -1,23 +1,19 @@
 import io
 import math
-from dataclasses import replace
-from unittest import mock
 
 import numpy as np
 import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from polars.testing import assert_frame_equal
 from scipy import stats as scipy_stats
 
 from heliobase.transforms.studies import separation, weather
 from heliobase.transforms.studies.running import run_study
-from heliobase.transforms.studies.scores import ranking, scoring
+from heliobase.transforms.studies.scores import ranking
 from heliobase.transforms.studies.scores.bootstrap import intervals
-from heliobase.transforms.studies.scores.memo import Memo
 from heliobase.transforms.studies.scores.scoring import score
-from heliobase.transforms.studies.scores.statistics import distances, error_statistics, from_means, moments
+from heliobase.transforms.studies.scores.statistics import error_statistics
 from support.studies import LUJAN, SETTINGS, days_of, hours
 
 LUJAN_HOURLY_DNI_STUDY = """\
@@ -82,20 +78,6 @@ def test_statistics_are_those_of_scipy(seed, n):
     assert {name: found[name] for name in expected} == pytest.approx(expected)
 
 
-@given(st.integers(0, 10**6))
-def test_overlapping_subsets_get_the_statistics_that_each_has_alone(seed):
-    """Alone, they are held to scipy's above. The first subset's errors are a million times the others'."""
-    rng = np.random.default_rng(seed)
-    observed, subsets = rng.gamma(2, 100, 200).round(-1), rng.random((4, 200)) < 0.5
-    subsets[1] = ~subsets[0]
-    estimated = observed + rng.gamma(2, 20, (2, 200)) * np.where(subsets[0], 1e3, 1e-3)
-    for within, means in zip(subsets, moments(estimated, observed, subsets), strict=True):
-        pairs = estimated[:, within], observed[within]
-        found = from_means(np.vstack([means, distances(*pairs)]))
-        for name, expected in error_statistics(*pairs).items():
-            assert found[name] == pytest.approx(expected, rel=1e-7), name
-
-
 def test_what_is_undefined_is_missing():
     assert math.isnan(statistics([0.3, 0.4, 0.8], [0.2, 0.3, 0.7])["stone_t"])
     assert math.isnan(statistics([0.1, 0.1, 0.1], [0.2, 0.3, 0.7])["r2"])
@@ -153,23 +135,6 @@ def test_a_comparison_is_on_the_same_rows_and_its_subsets_share_them_out(hourly)
     clear = pairs.filter(pl.col("solar_altitude_deg") > 5, pl.col("kt") >= 0.65)
     bias = (clear["estimate"] - clear["beam_w_m2"]).mean()
     assert erbs.filter(subset="sky=clear").select("mbe", "unit").row(0) == (pytest.approx(bias), "W/m2")
-
-
-def test_only_the_subsets_that_changed_are_sorted_again(hourly):
-    def scored(rows, earlier=None):
-        memo = Memo(earlier)
-        study = replace(separation.daily_study(days_of(rows), LUJAN), memo=memo)
-        with mock.patch.object(scoring, "distances", wraps=distances) as sorting:
-            return run_study(study, fitter=None).stats, memo.table(), sorting.call_count
-
-    _, kept, _ = scored(hourly.head(24 * 69))
-    (stats, kept_now, sorts), (fresh, kept_fresh, all_sorts) = scored(hourly, kept), scored(hourly)
-    assert (sorts, all_sorts) == (
-        3 * 2,
-        3 * 4,
-    )  # three quantities: all and March, or January and February too
-    assert_frame_equal(stats, fresh, check_exact=True)
-    assert_frame_equal(kept_now, kept_fresh, check_exact=True)
 
 
 def test_ghi_by_closure_is_not_scored_and_other_closure_is_said(hourly):

@@ -10,7 +10,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from heliobase.transforms.studies.fits.least_squares import Floats, Mask
-from heliobase.transforms.studies.scores.bootstrap import INTERVALS, intervals
+from heliobase.transforms.studies.scores.bootstrap import intervals
 from heliobase.transforms.studies.scores.ranking import RANKED_FITS, rank
 from heliobase.transforms.studies.scores.statistics import distances, from_means, moments
 from heliobase.transforms.studies.study import Estimates, Study, among
@@ -33,8 +33,8 @@ class _Comparison(NamedTuple):
     quantity: str
     subset: str
     keys: Sequence[Key]
-    numbers: Floats
-    """`moments`, `distances` and `intervals`, with a column for each key."""
+    means: Floats
+    columns: dict[str, Floats | Mask]
 
 
 def score(study: Study, estimates: Estimates) -> pl.DataFrame:
@@ -76,23 +76,12 @@ def _table(study: Study, parts: Sequence[_Comparison]) -> pl.DataFrame:
 
     names = (*_COMPARISON, "model", "fit", "unit", "caveat")
     texts = [(*part[:3], *key, *notes(part.quantity, key[0])) for part in parts for key in part.keys]
-    means, ends = np.split(np.hstack([part.numbers for part in parts]), [-len(INTERVALS)])
-    numbers = from_means(means) | dict(zip(INTERVALS, ends, strict=True))
+    numbers = from_means(np.hstack([part.means for part in parts]))
+    numbers |= {name: np.concatenate([part.columns[name] for part in parts]) for name in parts[0].columns}
     return (
         pl.DataFrame(list(zip(*texts, strict=True)), dict.fromkeys(names, pl.String), orient="col")
         .hstack(pl.DataFrame(numbers, nan_to_null=True))
-        .with_columns(is_ranked=pl.col("fit").is_in(RANKED_FITS) & (pl.col("subset") != "own_rows"))
-        .cast({"n": pl.Int64, "is_worse_than_best": pl.Boolean})
-    )
-
-
-def _unpooled(
-    estimated: Floats, models: list[int], at: Rows, observed: Floats, blocks: Rows, is_ranked: Mask
-) -> Floats:
-    estimated = estimated.take(at, axis=1, mode="wrap")
-    estimated = estimated[models] if len(models) < len(estimated) else estimated
-    return np.vstack(
-        [distances(estimated, observed), *intervals(estimated - observed, blocks, is_ranked).values()]
+        .cast({"is_worse_than_best": pl.Boolean})
     )
 
 
@@ -133,25 +122,20 @@ class _Scorer:
 
     def _compare(
         self, keys: list[Key], estimated: Floats, observed: Floats, rows: Rows, subsets: dict[str, Mask]
-    ) -> Iterator[tuple[str, list[Key], Floats]]:
-        """Estimates are known again by their moments, to the last bit. Hashing them would cost the gain."""
+    ) -> Iterator[tuple[str, list[Key], Floats, dict[str, Floats | Mask]]]:
         pooled = moments(estimated, observed, np.array(list(subsets.values())))
         if len(rows) >= _MANY_ROWS:
             estimated, observed = estimated.astype(np.float32), observed.astype(np.float32)
-        every = list(range(len(keys)))
-        held_out = [i for i in every if keys[i][1] != "in_sample"] or every
+        held_out = [i for i, (_, fit) in enumerate(keys) if fit != "in_sample"]
         for (subset, is_within), means in zip(subsets.items(), pooled, strict=True):
-            models, at = every if subset == "all" else held_out, np.flatnonzero(is_within)
-            is_ranked = np.array([keys[i][1] in RANKED_FITS and subset != "own_rows" for i in models])
-            given = observed[at], self._blocks(rows[at]), is_ranked
-            rest = self.study.memo.get(
-                functools.partial(_unpooled, estimated, models, at, *given), means, *given
-            )
-            yield (
-                subset,
-                [keys[i] for i in models],
-                np.vstack([means[:, models], rest.reshape(-1, len(models))]),
-            )
+            within, own = np.flatnonzero(is_within), keys
+            values, truth = estimated.take(within, axis=1, mode="wrap"), observed[within]
+            if subset != "all" and 0 < len(held_out) < len(keys):
+                own, values, means = [keys[i] for i in held_out], values[held_out], means[:, held_out]
+            is_ranked = np.array([fit in RANKED_FITS and subset != "own_rows" for _, fit in own])
+            columns = intervals(values - truth, self._blocks(rows[within]), is_ranked)
+            columns |= {"n": np.full(len(own), len(within)), "is_ranked": is_ranked}
+            yield subset, own, np.vstack([means, distances(values, truth)]), columns
 
     def _blocks(self, rows: Rows) -> Rows:
         """The date of a month's row is its first day, so months stay months."""
