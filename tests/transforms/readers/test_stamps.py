@@ -198,3 +198,14 @@ def test_the_quick_way_to_iso_stamps_agrees_with_pythons(stamps, at, slip):
     text[-1] = text[-1][:at] + slip + text[-1][at + 1 :]
     if (parsed := parse_iso(pl.Series(text))) is not None:
         assert parsed[-1] == datetime.strptime(text[-1], "%Y-%m-%d %H:%M:%S")
+
+
+@pytest.mark.parametrize("no_day", ["2021-02-29", "2021-04-31", "2021-13-01"])
+def test_a_day_that_the_calendar_lacks_is_set_aside_in_a_record_of_years(tmp_path, no_day):
+    rows = [(datetime(2020, 1, 1) + timedelta(days=n), 1.5, 0.5) for n in range(1000)]
+    path = saved(tmp_path, toa5([*rows[:500], (f"{no_day} 00:00:00", 1.5, 0.5), *rows[500:]]))
+
+    found = read(path, source("toa5", interval="1d"))
+
+    assert found.rows == rows
+    assert [line for line, _ in found.aside] == [505]  # after four lines of header

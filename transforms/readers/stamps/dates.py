@@ -62,8 +62,8 @@ def parse_iso(text: pl.Series) -> pl.Series | None:
     days = np.ndarray(len(text), "S11", data, 0, size)[starts]
     if not _ISO_DAYS.fullmatch(days.tobytes()):
         return None
-    try:
-        midnights = days.astype("S10").astype("datetime64[us]").view(np.int64)
+    try:  # from a list, since numpy 2.4 crashes on a wrong date in a long array of text
+        midnights = np.array(days.tobytes().decode().split(), "datetime64[us]").view(np.int64)
     except ValueError:  # no such day
         return None
     digits = (time ^ np.frombuffer(b"00:00:00", "<u8")).view(np.uint8).reshape(-1, 8)
