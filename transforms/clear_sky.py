@@ -33,8 +33,8 @@ def with_clear_sky(rows: pl.DataFrame, latitude: float, longitude: float, altitu
     return rows.with_columns(clear_ghi_w_m2=ghi * top, clear_beam_w_m2=beam * top)
 
 
-def clear_kt(rows: pl.DataFrame, latitude: float, longitude: float, altitude_m: float) -> Floats:
-    """The transmittance of GHI alone."""
+def clear_transmittance(rows: pl.DataFrame, latitude: float, longitude: float, altitude_m: float) -> Floats:
+    """Of GHI alone."""
     return _global_share(*_atmosphere(rows, latitude, longitude, altitude_m), altitude_m)
 
 

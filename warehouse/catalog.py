@@ -166,10 +166,8 @@ def _define(connection: "duckdb.DuckDBPyConnection", warehouse: Warehouse) -> No
     over_tables = [macros(), sql.script(*sql.names("views", "queries"))]
     over_tables += _live(settings) if (settings := _settings(warehouse)) else []
     # DuckDB binds a new view through all that it reads, so empty tables stand in for the files till the end.
-    stored, words = (
-        [t for t in all_tables().values() if t.stored],
-        set(re.findall(r"\w+", "".join(over_tables))),
-    )
+    stored = [table for table in all_tables().values() if table.stored]
+    words = set(re.findall(r"\w+", "".join(over_tables)))
     read = [table for table in stored if table.name in words]
     statements = ["begin; create schema internal;"]
     statements += [f"create table {table.sql_name} as {no_rows(table.name)};" for table in read]

@@ -27,9 +27,8 @@ def release() -> str:
         root = importlib.import_module(f"heliobase.{name}").__path__[0]
         for folder, _, files in sorted(os.walk(root), key=lambda found: Path(found[0]).parts):
             for file in sorted(file for file in files if file.endswith((".py", ".sql", ".csv"))):
-                with io.FileIO(
-                    f"{folder}/{file}"
-                ) as source:  # twice as quick as a Path, and there are hundreds
+                # Twice as quick as a Path, and there are hundreds.
+                with io.FileIO(f"{folder}/{file}") as source:
                     code.update(source.readall().replace(b"\r", b""))
     return code.hexdigest()
 

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from heliobase.config import Station
 from heliobase.config.constants import DAY_S, HOUR_S, MINUTE_S
-from heliobase.transforms.clear_sky import clear_kt
+from heliobase.transforms.clear_sky import clear_transmittance
 from heliobase.transforms.learned.windows import Array
+from heliobase.transforms.measurements import run_starts
 
 Integers = NDArray[np.int64]
 
@@ -49,7 +50,7 @@ def ghi_record(intervals: pl.DataFrame, station: Station) -> pl.DataFrame:
     ghi, top = readings["ghi_w_m2"].to_numpy().clip(0, np.inf), readings["extraterrestrial_w_m2"].to_numpy()
     seconds = readings["duration_s"].to_numpy().astype(np.float32)
     kt, energies = (ghi / top).clip(0, _HIGHEST_KT), (ghi * seconds, top * seconds)
-    clear = clear_kt(readings, station.latitude, station.longitude, station.altitude_m)
+    clear = clear_transmittance(readings, station.latitude, station.longitude, station.altitude_m)
     columns = {
         "ghi_w_m2": ghi,
         "hour_utc": pl.Series(hour_us).cast(pl.Datetime("us")),
@@ -75,7 +76,7 @@ class Periods:
     """Rows in order of time, by the hour or day that they are in. Several times faster than a `group_by`."""
 
     def __init__(self, period: Integers) -> None:
-        self.firsts = np.flatnonzero(np.r_[period.size > 0, period[1:] != period[:-1]])
+        self.firsts = run_starts(period)
         self.sizes = np.diff(self.firsts, append=period.size)
 
     def sum(self, values: Array) -> Array:

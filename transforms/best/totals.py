@@ -20,7 +20,7 @@ _SIGNS = {"p10": -1, "p90": 1}
 
 
 @dataclass(frozen=True)
-class _Periods:
+class _Parts:
     """The day that each of some hours is in, or the month of each day."""
 
     number: np.ndarray
@@ -44,7 +44,7 @@ def totals(hours: pl.DataFrame, *names: str, month_days: int) -> tuple[pl.DataFr
     starts = dates.dt.month_start()
     days, months = {"date": dates}, {"month": starts.unique(maintain_order=True)}
     length = months["month"].dt.days_in_month().to_numpy()
-    by_month = _Periods(starts.rle_id().to_numpy(), length.size)
+    by_month = _Parts(starts.rle_id().to_numpy(), length.size)
     for name in names:
         of_days, lasting = _days(hours, name)
         of_months = _months(of_days, lasting, by_month, length, month_days)
@@ -59,7 +59,7 @@ def _days(hours: pl.DataFrame, name: str) -> tuple[_Columns, _Columns]:
     mj_m2 = np.bincount(day, hours[f"{name}_w_m2"].to_numpy() * MJ_M2_PER_W_M2).astype(float)
     is_unsure = ~hours[f"{name}_origin"].is_in(["measured", "night"]).fill_null(True)
     unsure = hours[[column for column in hours.columns if column.startswith(name)]].filter(is_unsure)
-    by_day = _Periods(day[is_unsure.to_numpy()], mj_m2.size)
+    by_day = _Parts(day[is_unsure.to_numpy()], mj_m2.size)
     w_m2, origin = unsure[f"{name}_w_m2"].to_numpy(), unsure[f"{name}_origin"]
     estimated = w_m2 * ~origin.is_in(OBSERVED_ORIGINS).to_numpy() * MJ_M2_PER_W_M2
     days, lasting = {"mj_m2": mj_m2, "estimated_share": _share(by_day.sum(estimated), mj_m2)}, {}
@@ -76,9 +76,7 @@ def _days(hours: pl.DataFrame, name: str) -> tuple[_Columns, _Columns]:
     return days, lasting
 
 
-def _months(
-    days: _Columns, lasting: _Columns, by_month: _Periods, length: np.ndarray, needed: int
-) -> _Columns:
+def _months(days: _Columns, lasting: _Columns, by_month: _Parts, length: np.ndarray, needed: int) -> _Columns:
     mj_m2, share = days["mj_m2"], days["estimated_share"]
     count, total = by_month.sum(~np.isnan(mj_m2)), by_month.sum(mj_m2)
     enough = np.where(count >= np.minimum(length, needed), count, np.nan)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from heliobase.config.constants import DAY_S, HOUR_S
 from heliobase.transforms.learned.windows import Array
+from heliobase.transforms.measurements import run_starts
 
 _SLOT_MINUTES = {1: 15, 2: 12, 3: 15, 4: 12, 5: 15, 6: 12, 10: 10, 12: 12, 15: 15, 20: 20, 30: 30, 60: 60}
 
@@ -42,14 +43,14 @@ class Grid:
         origin_s += (middles[0] - origin_s) // DAY_S * DAY_S
         step = ((middles - origin_s) // step_s).astype(np.int32)
         slot = step // self.steps
-        self._firsts = _firsts(slot)
+        self._firsts = run_starts(slot)
         self._counts = np.diff(self._firsts, append=slot.size)
         self._days, time = np.divmod(slot[self._firsts].astype(np.intp), per_day)
         # The times of day at which it is always night are left out.
         self.shape = (int(self._days[-1]) + 1, int(time.max() - time.min()) + 1)
         self.filled = self._days * self.shape[1] + time - time.min()
         self.starts_s = origin_s + slot[self._firsts].astype(np.int64) * self.slot_s
-        self._step_firsts = _firsts(step)
+        self._step_firsts = run_starts(step)
         self._cells = (step - slot * self.steps) * math.prod(self.shape) + self.filled.astype(
             np.int32
         ).repeat(self._counts)
@@ -131,7 +132,3 @@ def _lag_s(readings: pl.DataFrame, middles: NDArray[np.int64], step_s: int) -> i
     sample = slice(None, None, 1 + middles.size // 500)
     is_whole = readings["duration_s"].to_numpy()[sample] == step_s
     return int(np.bincount((middles[sample][is_whole] - step_s // 2) % step_s, minlength=1).argmax())
-
-
-def _firsts(numbers: NDArray[np.integer]) -> NDArray[np.intp]:
-    return np.flatnonzero(np.r_[True, numbers[1:] != numbers[:-1]])

@@ -9,7 +9,8 @@ from heliobase.config import Station
 from heliobase.config.constants import DAY_S, TOTALS
 from heliobase.config.units import is_irradiance, variables_in
 from heliobase.transforms.measurements import as_day_intervals, with_times
-from heliobase.transforms.quality.arguments.means import arrays_of, frame_of, integrals, terms_of
+from heliobase.transforms.quality.arguments.means import integrals, terms_of
+from heliobase.transforms.quality.arrays import arrays_of, frame_of
 from heliobase.transforms.quality.verdicts import Blocks, has_failed, of_kind
 
 SMN_COLUMNS = {"sunshine_h": "sunshine", "tmax_c": "tmax", "tmin_c": "tmin", "rain_mm": "rain"}

@@ -6,8 +6,9 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 
-from heliobase.config.constants import COMPONENTS, DAY_S
+from heliobase.config.constants import COMPONENTS
 from heliobase.transforms.measurements import run_starts
+from heliobase.transforms.quality.arrays import arrays_of, frame_of
 
 _STEPS_S = (600, 900, 1200, 1800, 3600)
 _LEAST_COVERAGE = 0.8
@@ -45,22 +46,6 @@ def integrals(
             sums[name][at] += np.add.reduceat(values, first, dtype=np.float64) * duration_s
             sums[f"coverage:{name}"][at] += known * duration_s
     return sums
-
-
-def frame_of(**columns: np.ndarray) -> pl.DataFrame:
-    """NaN becomes null."""
-    return pl.DataFrame([pl.Series(name, values, nan_to_null=True) for name, values in columns.items()])
-
-
-def arrays_of(rows: pl.DataFrame, *names: str) -> list[np.ndarray]:
-    """Null becomes NaN, several times faster than in `to_numpy`; and so does a column that is not there."""
-    columns = (rows[name] if name in rows else pl.Series(np.full(rows.height, np.nan)) for name in names)
-    return [(column.fill_null(np.nan) if column.has_nulls() else column).to_numpy() for column in columns]
-
-
-def local_days(rows: pl.DataFrame) -> np.ndarray:
-    """The day since 1970 on which each reading starts; many times faster than its date."""
-    return rows["start_local"].to_numpy().view(np.int64) // (DAY_S * 1_000_000)
 
 
 def terms_of(block: pl.DataFrame, *names: str) -> Terms:

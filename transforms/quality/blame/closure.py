@@ -19,7 +19,7 @@ import polars as pl
 from heliobase.config.constants import COMPONENTS
 from heliobase.transforms.geometry import Floats
 from heliobase.transforms.measurements import run_starts
-from heliobase.transforms.quality.arguments.means import arrays_of, frame_of
+from heliobase.transforms.quality.arrays import arrays_of, frame_of
 
 _DEGREE = np.pi / 180
 TERMS = ("beam", "dhi", "east", "north", "constant", "cosine")

@@ -17,7 +17,7 @@ from heliobase.config.constants import COMPONENTS
 from heliobase.models.shadow_band import drummond
 from heliobase.transforms.geometry import Floats
 from heliobase.transforms.measurements import run_starts
-from heliobase.transforms.quality.arguments.means import arrays_of
+from heliobase.transforms.quality.arrays import arrays_of
 from heliobase.transforms.quality.blame.closure import TERMS
 from heliobase.transforms.quality.blame.periods import whole_days
 from heliobase.transforms.quality.spells import Spell

@@ -10,7 +10,7 @@ import polars as pl
 from heliobase.config import Station
 from heliobase.transforms.geometry import with_sun
 from heliobase.transforms.measurements import run_starts
-from heliobase.transforms.quality.arguments.means import frame_of
+from heliobase.transforms.quality.arrays import frame_of
 from heliobase.transforms.quality.spells import Spell
 
 _SNOW_LATITUDE_DEG, _SNOW_NOON_DEG = 35, 55

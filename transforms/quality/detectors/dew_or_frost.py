@@ -6,7 +6,7 @@ import polars as pl
 from heliobase.config import Station
 from heliobase.config.constants import COMPONENTS
 from heliobase.transforms.measurements import run_starts
-from heliobase.transforms.quality.arguments.means import arrays_of, frame_of
+from heliobase.transforms.quality.arrays import arrays_of, frame_of
 from heliobase.transforms.quality.blame.closure import closing, expected_residual
 from heliobase.transforms.quality.blame.gains import gain_spells
 from heliobase.transforms.quality.blame.periods import runs_of

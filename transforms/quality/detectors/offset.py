@@ -5,7 +5,7 @@ import polars as pl
 
 from heliobase.config import Station
 from heliobase.config.constants import DAY_S
-from heliobase.transforms.quality.arguments.means import frame_of, local_days
+from heliobase.transforms.quality.arrays import frame_of, local_days
 from heliobase.transforms.quality.blame.periods import passed, runs_of
 from heliobase.transforms.quality.detectors import detector
 from heliobase.transforms.quality.spells import Spell

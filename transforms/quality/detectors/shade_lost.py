@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from heliobase.transforms.quality.arguments.means import arrays_of, local_days
+from heliobase.transforms.quality.arrays import arrays_of, local_days
 from heliobase.transforms.quality.detectors import detector, sunshine
 from heliobase.transforms.quality.detectors.sunshine import DOUBTFUL_KT, HEALTHY_KD, HEALTHY_KN
 from heliobase.transforms.quality.spells import gathered, spells_of, within

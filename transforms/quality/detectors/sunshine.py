@@ -13,7 +13,7 @@ import polars as pl
 from heliobase.models.arrays import on_arrays
 from heliobase.models.atmosphere import air_mass, kt_prime_divisor
 from heliobase.transforms.geometry import Floats
-from heliobase.transforms.quality.arguments.means import arrays_of
+from heliobase.transforms.quality.arrays import arrays_of
 from heliobase.transforms.quality.verdicts import UNTESTED
 
 DOUBTFUL_KT = 0.5

@@ -6,7 +6,7 @@ import polars as pl
 from heliobase.config import Station
 from heliobase.config.constants import DAY_S
 from heliobase.transforms.measurements import run_starts
-from heliobase.transforms.quality.arguments.means import arrays_of, frame_of
+from heliobase.transforms.quality.arrays import arrays_of, frame_of
 from heliobase.transforms.quality.detectors import detector
 from heliobase.transforms.quality.spells import gathered
 

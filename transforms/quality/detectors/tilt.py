@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from heliobase.config import Station
-from heliobase.transforms.quality.arguments.means import arrays_of
+from heliobase.transforms.quality.arrays import arrays_of
 from heliobase.transforms.quality.blame.periods import passed, runs_of
 from heliobase.transforms.quality.detectors import detector
 from heliobase.transforms.quality.spells import Spell

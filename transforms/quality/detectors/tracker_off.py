@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from heliobase.config import Station
-from heliobase.transforms.quality.arguments.means import arrays_of
+from heliobase.transforms.quality.arrays import arrays_of
 from heliobase.transforms.quality.blame.periods import can_snow
 from heliobase.transforms.quality.detectors import detector, sunshine
 from heliobase.transforms.quality.detectors.sunshine import DOUBTFUL_KT, HEALTHY_KD, HEALTHY_KN

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from heliobase.transforms.measurements import run_starts
-from heliobase.transforms.quality.arguments.means import frame_of, local_days
+from heliobase.transforms.quality.arrays import frame_of, local_days
 from heliobase.transforms.quality.detectors.sunshine import kt_prime_of_one
 
 AZIMUTH_STEP_DEG, ALTITUDE_STEP_DEG = 5, 1

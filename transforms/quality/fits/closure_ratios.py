@@ -7,7 +7,7 @@ of DHI.
 import numpy as np
 import polars as pl
 
-from heliobase.transforms.quality.arguments.means import arrays_of, frame_of
+from heliobase.transforms.quality.arrays import arrays_of, frame_of
 from heliobase.transforms.quality.blame.closure import closing, expected_residual
 from heliobase.transforms.quality.spells import Spell
 

@@ -15,7 +15,7 @@ _MOST_BLOCKS = 120
 _TAIL = 25
 """The 25th of 999 ordered values cuts off 2.5 %."""
 _Z = 1.959964
-INTERVALS = ("rmse_low", "rmse_high", "mbe_low", "mbe_high", "is_worse_than_best")
+_INTERVALS = ("rmse_low", "rmse_high", "mbe_low", "mbe_high", "is_worse_than_best")
 
 
 def intervals(errors: Floats, blocks: NDArray[np.integer], is_ranked: Mask) -> dict[str, Floats]:
@@ -26,7 +26,7 @@ def intervals(errors: Floats, blocks: NDArray[np.integer], is_ranked: Mask) -> d
     """
     firsts = np.concatenate([[0], np.flatnonzero(blocks[1:] != blocks[:-1]) + 1])
     if len(firsts) < FEWEST_BLOCKS:
-        return {name: np.full(len(errors), np.nan) for name in INTERVALS}
+        return {name: np.full(len(errors), np.nan) for name in _INTERVALS}
     if len(firsts) > _MOST_BLOCKS:
         firsts = firsts[np.arange(_MOST_BLOCKS) * len(firsts) // _MOST_BLOCKS]
     by_block = np.concatenate(
@@ -49,7 +49,7 @@ def intervals(errors: Floats, blocks: NDArray[np.integer], is_ranked: Mask) -> d
     below = widening * np.minimum(shifts[:, _TAIL - 1], 0).reshape(2, -1)
     above = widening * np.maximum(shifts[:, -_TAIL], 0).reshape(2, -1)
     ends = np.maximum(rmse + below[1], 0), rmse + above[1], mbe + below[0], mbe + above[0]
-    return dict(zip(INTERVALS, (*ends, is_worse), strict=True))
+    return dict(zip(_INTERVALS, (*ends, is_worse), strict=True))
 
 
 @functools.cache
