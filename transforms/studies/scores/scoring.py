@@ -34,7 +34,7 @@ class _Comparison(NamedTuple):
     subset: str
     keys: Sequence[Key]
     means: Floats
-    columns: dict[str, Floats | Mask]
+    columns: dict[str, np.ndarray]
 
 
 def score(study: Study, estimates: Estimates) -> pl.DataFrame:
@@ -122,7 +122,7 @@ class _Scorer:
 
     def _compare(
         self, keys: list[Key], estimated: Floats, observed: Floats, rows: Rows, subsets: dict[str, Mask]
-    ) -> Iterator[tuple[str, list[Key], Floats, dict[str, Floats | Mask]]]:
+    ) -> Iterator[tuple[str, list[Key], Floats, dict[str, np.ndarray]]]:
         pooled = moments(estimated, observed, np.array(list(subsets.values())))
         if len(rows) >= _MANY_ROWS:
             estimated, observed = estimated.astype(np.float32), observed.astype(np.float32)
@@ -133,7 +133,7 @@ class _Scorer:
             if subset != "all" and 0 < len(held_out) < len(keys):
                 own, values, means = [keys[i] for i in held_out], values[held_out], means[:, held_out]
             is_ranked = np.array([fit in RANKED_FITS and subset != "own_rows" for _, fit in own])
-            columns = intervals(values - truth, self._blocks(rows[within]), is_ranked)
+            columns: dict[str, np.ndarray] = intervals(values - truth, self._blocks(rows[within]), is_ranked)
             columns |= {"n": np.full(len(own), len(within)), "is_ranked": is_ranked}
             yield subset, own, np.vstack([means, distances(values, truth)]), columns
 
