@@ -17,6 +17,7 @@ from heliobase.transforms.learned.features import Site, describe_slots
 from heliobase.transforms.learned.slots import Slots, middles_s, step_of
 from heliobase.transforms.learned.trees import TABLE, Trees
 from heliobase.transforms.learned.windows import Array
+from heliobase.transforms.measurements import durations_of
 
 SHIPPED = Path(__file__).with_name("shipped")
 
@@ -78,8 +79,7 @@ def beam_share(slots: Slots) -> Array:
 
 def lengths_s(readings: pl.DataFrame) -> list[float]:
     """The different lengths that the readings have, shortest first."""
-    lengths = readings["duration_s"].to_numpy()
-    return sorted({*lengths[:1].tolist(), *lengths[1:][lengths[1:] != lengths[:-1]].tolist()})
+    return sorted(set(durations_of(readings)))
 
 
 def by_step(readings: pl.DataFrame) -> dict[int, pl.DataFrame]:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from heliobase.transforms.measurements import run_starts
 from heliobase.transforms.studies.fits.least_squares import Floats, Mask
 
 _KS_CRITICAL = 1.63
@@ -26,7 +27,7 @@ def moments(estimated: Floats, observed: Floats, subsets: Mask) -> Floats:
     """
     order = np.lexsort(subsets)
     subsets, observed = subsets.take(order, axis=1), observed[order]
-    firsts = np.flatnonzero(np.r_[True, (subsets[:, 1:] != subsets[:, :-1]).any(axis=0)])
+    firsts = run_starts(*subsets)
     sizes = np.diff(firsts, append=len(order))
     shares = subsets[:, firsts] * sizes / (subsets[:, firsts] @ sizes)[:, None]
 
